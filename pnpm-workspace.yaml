@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - apps/*
+  - tooling/*
+
+onlyBuiltDependencies:
+  - esbuild
+
+# An optional peer such as a serial port driver is the user's choice.
+autoInstallPeers: false
