@@ -1,0 +1,42 @@
+import { Command, CommanderError } from 'commander';
+import packageJson from '../package.json' with { type: 'json' };
+import { explain, UsageError } from './failure.js';
+import { tell, type Terminal } from './terminal.js';
+
+/**
+ * A file in `commands/` adds its command to a group. It imports its packages inside the action,
+ * so that one command does not pay for loading the others.
+ */
+export type AddCommand = (group: Command, terminal: Terminal) => void;
+
+const groups: [name: string, description: string, commands: AddCommand[]][] = [];
+
+/** Runs one command line, and gives its exit status. */
+export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {
+  const program = new Command('xwire')
+    .description('Decode, encode and inspect protocol messages')
+    .version(packageJson.version)
+    .exitOverride()
+    .showHelpAfterError('Add --help for the options and examples.')
+    .configureOutput({
+      writeOut: (text) => terminal.stdout.write(text),
+      writeErr: (text) => {
+        tell(terminal, text.trimEnd());
+      },
+    });
+  for (const [name, description, commands] of groups) {
+    const group = name === '' ? program : program.command(name).description(description);
+    for (const add of commands) add(group, terminal);
+  }
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    const message = explain(error);
+    if (message === undefined) throw error;
+    if (message !== '')
+      tell(terminal, 'diagnostics' in (error as Error) ? message : `error: ${message}`);
+    return error instanceof UsageError ? 2 : 1;
+  }
+}
