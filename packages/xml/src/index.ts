@@ -17,3 +17,25 @@ export { NamespaceScope, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE } from './n
 export { parseXml, XmlParser } from './parser/parser.js';
 export { attributeValue, childElements, parseTree, textContent, treeBuilder } from './tree.js';
 export type { XmlElement, XmlNode } from './tree.js';
+export {
+  formatBase64Binary,
+  formatHexBinary,
+  parseBase64Binary,
+  parseHexBinary,
+} from './lexical/binary.js';
+export {
+  formatBitString,
+  formatNamedBits,
+  parseBitString,
+  parseNamedBits,
+} from './lexical/bits.js';
+export type { NamedBits } from './lexical/bits.js';
+export { formatBoolean, parseBoolean } from './lexical/boolean.js';
+export { formatDateTime, parseDateTime } from './lexical/date-time.js';
+export type { DateTime, DateTimeType } from './lexical/date-time.js';
+export { formatDecimal, parseDecimal } from './lexical/decimal.js';
+export { formatDuration, parseDuration } from './lexical/duration.js';
+export type { Duration } from './lexical/duration.js';
+export { formatDouble, formatFloat32, parseDouble, parseFloat32 } from './lexical/floating.js';
+export { formatInteger, integerFormatForPattern, parseInteger } from './lexical/integer.js';
+export type { IntegerFormat, NumberFormat } from './lexical/number-format.js';
