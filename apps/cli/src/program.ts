@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
+import { addXmlCheck } from './commands/xml-check.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
 
@@ -9,7 +10,9 @@ import { tell, type Terminal } from './terminal.js';
  */
 export type AddCommand = (group: Command, terminal: Terminal) => void;
 
-const groups: [name: string, description: string, commands: AddCommand[]][] = [];
+const groups: [name: string, description: string, commands: AddCommand[]][] = [
+  ['xml', 'XML documents', [addXmlCheck]],
+];
 
 /** Runs one command line, and gives its exit status. */
 export async function runCli(args: readonly string[], terminal: Terminal): Promise<number> {

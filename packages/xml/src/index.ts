@@ -15,6 +15,7 @@ export type {
 } from './events.js';
 export { NamespaceScope, XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE } from './namespaces.js';
 export { parseXml, XmlParser } from './parser/parser.js';
+export { routeElements } from './route.js';
 export { attributeValue, childElements, parseTree, textContent, treeBuilder } from './tree.js';
 export type { XmlElement, XmlNode } from './tree.js';
 export {

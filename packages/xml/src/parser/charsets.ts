@@ -95,12 +95,18 @@ const ascii: Charset = (bytes) => {
   return { text: fromCodeUnits(bytes.subarray(0, bad)), badBytes };
 };
 
-/** No legacy encoding holds U+FFFD but GB18030, so it marks the fault and what precedes is kept. */
+/** U+FFFD marks a fault and keeps the text before it, but in GB18030, which can encode it. */
 function legacy(label: string): Charset {
-  const decoder = new TextDecoder(label);
+  const fatal = label === 'gb18030';
+  const decoder = new TextDecoder(label, { fatal });
   return (bytes, last) => {
-    const text = decoder.decode(bytes, { stream: !last });
-    const bad = text.indexOf('\ufffd');
+    let text: string;
+    try {
+      text = decoder.decode(bytes, { stream: !last });
+    } catch {
+      return { text: '', badBytes: '' };
+    }
+    const bad = fatal ? -1 : text.indexOf('\ufffd');
     return bad < 0 ? { text } : { text: text.slice(0, bad), badBytes: '' };
   };
 }

@@ -23,6 +23,9 @@ interface Origin {
   readonly base: string | undefined;
 }
 
+/** One character, and those after it that cannot end a declaration or start a literal. */
+const PLAIN_RUN = /[^][^%"'>[\0]*/y;
+
 const NO_ID: ExternalId = { publicId: undefined, systemId: undefined };
 
 /** Reads a DOCTYPE as a non-validating parser must (section 5.1). */
@@ -125,22 +128,24 @@ export class DoctypeReader {
   /** The text up to and with `stop`, with parameter entities outside literals replaced (4.4.8). */
   #flatten(scanner: Scanner, origin: Origin, stop: string): string {
     let text = '';
-    while (scanner.index < scanner.end && !text.trimEnd().endsWith(stop)) {
+    let piece = '';
+    while (scanner.index < scanner.end && !piece.trimEnd().endsWith(stop)) {
       const start = scanner.index;
       const next = scanner.peek();
       if (next === '%' && !/\s/.test(scanner.text[start + 1]!)) {
         const inner = this.#parameterEntity(scanner, origin, (entity, from) =>
           this.#flatten(entity, from, '\0'),
         );
-        text += ` ${inner ?? ''} `;
+        text += piece = ` ${inner ?? ''} `;
         continue;
       }
       if (next === '"' || next === "'") scanner.quoted('the literal');
-      else
-        scanner.index += /^.[^%"'>[]{0,255}/s.exec(
-          next === stop ? next : scanner.text.slice(start, Math.min(start + 256, scanner.end)),
-        )![0].length;
-      text += scanner.text.slice(start, scanner.index);
+      else if (next === stop) scanner.index++;
+      else {
+        PLAIN_RUN.lastIndex = start;
+        scanner.index += PLAIN_RUN.exec(scanner.text)![0].length;
+      }
+      text += piece = scanner.text.slice(start, scanner.index);
     }
     return text;
   }

@@ -7,6 +7,7 @@ import { Entities, predefinedEntity } from './entities.js';
 import type { Name } from './name-table.js';
 import { NEEDS_MORE, type Scanner } from './scanner.js';
 import { isAt, readName, StartTagReader } from './start-tag.js';
+import { TextRun } from './text-run.js';
 
 /** An open element. One object serves every element at its depth. */
 class Frame {
@@ -38,9 +39,8 @@ export class DocumentReader {
   readonly #tags: StartTagReader;
   #stage: 'start' | 'prolog' | 'after-doctype' | 'root' = 'start';
   #frame: Frame;
-  /** Character data that a reference or the end of a chunk has interrupted, and where it began. */
-  #text = '';
-  #textAt: Position = { line: 1, column: 1 };
+
+  readonly #run = new TextRun();
   /** Where the token at hand began. */
   #mark = 0;
 
@@ -62,6 +62,10 @@ export class DocumentReader {
     } catch (error) {
       if (error !== NEEDS_MORE) throw error;
       scanner.index = this.#mark;
+      this.#entities.rewind();
+    }
+    if (scanner.end - scanner.index > this.#limits.maxLength) {
+      this.#tooLong('markup', scanner.positionOf(scanner.index));
     }
     if (!scanner.complete) return;
     const { tag } = this.#frame;
@@ -97,6 +101,7 @@ export class DocumentReader {
       const reader = new DoctypeReader(this.#entities);
       const doctype = reader.read(scanner);
       this.#stage = 'after-doctype';
+      this.#entities.settle();
       if (reader.attributeLists.size > 0) this.#tags.attributeLists = reader.attributeLists;
       handler.doctype?.(doctype, scanner);
       return;
@@ -110,6 +115,7 @@ export class DocumentReader {
   /** Reads until the text or the root ends. An entity may not close elements at depth `floor`. */
   #content(scanner: Scanner, floor: number): void {
     const { text, end } = scanner;
+    const { maxLength } = this.#limits;
     while (this.#frame.depth > 0) {
       const start = scanner.index;
       let i = start;
@@ -125,29 +131,34 @@ export class DocumentReader {
         else this.#bracket(scanner);
         continue;
       }
-      if (this.#text !== '') this.#flush(text.slice(start, i));
-      else if (i > start) this.#frame.handler.text?.(text.slice(start, i), scanner.locate(start));
+      if (this.#run.length > 0 || i - start > maxLength) {
+        this.#append(text.slice(start, i), scanner, start);
+        this.#flush();
+      } else if (i > start) this.#frame.handler.text?.(text.slice(start, i), scanner.locate(start));
 
       scanner.locate(i);
       code = text.charCodeAt(i + 1);
       if (code === 0x2f) this.#endTag(scanner, i, floor);
       else if (code !== 0x21 && code !== 0x3f) this.#startTag(scanner, i);
       else if (!this.#commentOrInstruction(scanner)) this.#cdata(scanner);
+      if (scanner.index - i > maxLength) this.#tooLong('markup', scanner.positionOf(i));
     }
   }
 
   #append(text: string, scanner: Scanner, index: number): void {
-    if (this.#text === '') this.#textAt = scanner.locate(index).positionOf(index);
-    this.#text += text;
-    if (this.#text.length > this.#limits.maxLength) {
-      throw limitError('maxLength', this.#limits, 'the length of this text', this.#textAt);
-    }
+    const run = this.#run;
+    if (run.length === 0) run.startAt(scanner.locate(index));
+    run.append(text);
+    if (run.length > this.#limits.maxLength) this.#tooLong('text', run);
   }
 
-  #flush(rest: string): void {
-    const text = this.#text + rest;
-    this.#text = '';
-    this.#frame.handler.text?.(text, this.#textAt);
+  #flush(): void {
+    const text = this.#run.take();
+    this.#frame.handler.text?.(text, this.#run);
+  }
+
+  #tooLong(what: string, { line, column }: Position): never {
+    throw limitError('maxLength', this.#limits, `the length of this ${what}`, { line, column });
   }
 
   #bracket(scanner: Scanner): void {
@@ -255,12 +266,13 @@ export class DocumentReader {
       this.#content(inner, depth);
       if (this.#frame.depth > depth) inner.expected(`</${this.#frame.tag!.name}>`);
     });
+    this.#entities.settle();
   }
 
   #unexpanded(name: string, scanner: Scanner, index: number): void {
     const { handler } = this.#frame;
     if (handler.entityReference) {
-      if (this.#text !== '') this.#flush('');
+      if (this.#run.length > 0) this.#flush();
       handler.entityReference(name, scanner);
       return;
     }

@@ -50,6 +50,7 @@ export class Entities {
   readonly #loaded = new Map<string, Replacement | undefined>();
   readonly #open = new Set<string>();
   #expanded = 0;
+  #settled = 0;
 
   constructor(limits: Readonly<Limits>, resolve: EntityResolver | undefined) {
     this.limits = limits;
@@ -61,7 +62,16 @@ export class Entities {
     this.general.clear();
     this.parameter.clear();
     this.mayBeUndeclared = false;
-    this.#expanded = 0;
+  }
+
+  /** Marks the expansions so far as belonging to tokens that will not be read again. */
+  settle(): void {
+    this.#settled = this.#expanded;
+  }
+
+  /** Refunds the expansions of a token that was cut short. */
+  rewind(): void {
+    this.#expanded = this.#settled;
   }
 
   /** The parsed entity that a reference at `index` names; `undefined` if it may be unknown. */

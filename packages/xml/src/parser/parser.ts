@@ -1,4 +1,4 @@
-import { CodecError, describeValue, limitError, resolveLimits, type Limits } from '@x/bitstream';
+import { CodecError, describeValue, resolveLimits, type Limits } from '@x/bitstream';
 import type { ParseOptions, XmlHandler } from '../events.js';
 import { NO_BYTES } from './charsets.js';
 import { DocumentReader } from './document.js';
@@ -91,10 +91,6 @@ export class XmlParser {
     this.#reader.read(scanner);
     if (fault !== undefined) scanner.fail(fault, scanner.end);
     this.#tries = scanner.index === 0 ? this.#tries + 1 : 0;
-    if (scanner.end - scanner.index > this.#limits.maxLength) {
-      const at = scanner.positionOf(scanner.index);
-      throw limitError('maxLength', this.#limits, 'the length of this markup', at);
-    }
   }
 }
 

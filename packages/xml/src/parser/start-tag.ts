@@ -75,6 +75,7 @@ export class StartTagReader {
 
     const list = this.attributeLists?.get(name.text);
     if (list !== undefined) attributes = this.#applyDtd(scanner, start, attributes, list);
+    if (attributes.length > 0) this.#entities.settle();
     let scope = outer;
     let declarations = NO_DECLARATIONS;
     if (attributes.length > 0) {
@@ -210,10 +211,14 @@ export class StartTagReader {
   }
 
   #refuseDuplicates(scanner: Scanner, attributes: Attribute[]): void {
-    const seen = attributes.length > FEW_ATTRIBUTES ? new Set<string>() : undefined;
+    const seen = attributes.length > FEW_ATTRIBUTES ? new Map<string, Set<string>>() : undefined;
     for (let i = 0; i < attributes.length; i++) {
       const { name, localName, namespace } = attributes[i]!;
-      if (seen?.add(`${localName} ${namespace}`).size === i + 1) continue;
+      if (seen) {
+        const names = seen.get(namespace) ?? new Set();
+        seen.set(namespace, names);
+        if (names.size < names.add(localName).size) continue;
+      }
       for (let j = 0; j < i; j++) {
         const other = attributes[j]!;
         if (other.localName !== localName || other.namespace !== namespace) continue;

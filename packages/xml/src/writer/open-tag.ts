@@ -94,7 +94,9 @@ export class OpenTag {
         refuse(`${name.localName} has no namespace, but <${this.#name}> needs the default one`);
       }
     }
-    const text = this.#qualify(name, true);
+    // An element in no namespace is about to undeclare the default one.
+    const hasNone = typeof name !== 'string' && name.namespace === '';
+    const text = this.#qualify(name, hasNone || !this.#isOwnNamespace(''));
     (this.#relied ??= new Set()).add(lookUpName(text)!.prefix);
     return text;
   }
@@ -159,17 +161,15 @@ export class OpenTag {
 
   #prefixFor(namespace: string, wish: string | undefined, takesDefault: boolean): string {
     if (namespace === XML_NAMESPACE) return 'xml';
-    const stands = (prefix: string | undefined): prefix is string =>
-      prefix !== undefined &&
-      (takesDefault || prefix !== '') &&
-      this.#resolve(prefix) === namespace;
+    const stands = (prefix: string): boolean =>
+      (takesDefault || prefix !== '') && this.#resolve(prefix) === namespace;
     const preferred = this.#prefixes.get(namespace);
-    if (stands(wish)) return wish;
+    if (wish !== undefined && stands(wish)) return wish;
     if (wish === undefined && takesDefault && this.#resolve('') === namespace) return '';
-    if (wish === undefined && stands(preferred)) return preferred;
+    if (wish === undefined && preferred !== undefined && stands(preferred)) return preferred;
 
     // Only the default namespace is ever rebound, and only for the element that asks for it.
-    const isFree = (prefix: string | undefined): prefix is string =>
+    const isFree = (prefix: string | undefined): boolean =>
       prefix === ''
         ? takesDefault && this.#isOwnNamespace(namespace) && !this.#isTaken('')
         : prefix !== undefined && prefix !== 'xmlns' && this.#resolve(prefix) === undefined;
