@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
+import { addAudioDetect } from './commands/audio-detect.js';
 import { addXmlCheck } from './commands/xml-check.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
@@ -12,6 +13,7 @@ export type AddCommand = (group: Command, terminal: Terminal) => void;
 
 const groups: [name: string, description: string, commands: AddCommand[]][] = [
   ['xml', 'XML documents', [addXmlCheck]],
+  ['audio', 'Telephone audio', [addAudioDetect]],
 ];
 
 /** Runs one command line, and gives its exit status. */

@@ -1,4 +1,4 @@
-import { dbm0Of, meanSquare, powerOf } from '../level.js';
+import { dbm0Of, powerOf } from '../level.js';
 import { frequencyError, hann, measure, rectangle } from '../spectrum.js';
 import { COLUMNS, ROWS } from './keypad.js';
 
@@ -48,7 +48,8 @@ export function verifyKey(span: Int16Array, key: number): number | undefined {
   const flat = measure(span, 0, FLAT, low).power + measure(span, 0, FLAT, high).power;
   if (flat < (row + column) * MIN_FILL) return undefined;
 
-  const total = meanSquare(span, 0, SPAN);
+  let total = 0;
+  for (let i = 0; i < SPAN; i++) total += (span[i]! * span[i]! * TAPERED[i]!) / SPAN;
   const pure =
     row + column >= total * MIN_PURITY ||
     DIAL_TONES.some((tone) => {
