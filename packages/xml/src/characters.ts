@@ -54,6 +54,9 @@ export function findIllegalCharacter(text: string): number {
 export const codePointName = (code: number): string =>
   `U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
 
+export const illegalCharacter = (text: string, index: number): string =>
+  `XML 1.0 does not allow the character ${codePointName(text.charCodeAt(index))}`;
+
 /** Drops XML's four white space characters from both ends; `trim` would drop others too. */
 export function trimSpace(text: string): string {
   let start = 0;

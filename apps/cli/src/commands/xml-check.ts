@@ -33,6 +33,13 @@ class Utf8Detector {
   }
 }
 
+function hintFor({ reason }: CodecError): string {
+  const limit = /over the limit (\w+)/.exec(reason)?.[1];
+  if (limit !== undefined) return `\nTo allow more, add --limit ${limit}=NUMBER.`;
+  if (!/, but the byte/.test(reason)) return '';
+  return '\nDeclare the true encoding, or add --encoding NAME, such as windows-1252.';
+}
+
 async function check(terminal: Terminal, file: string | undefined, flags: Flags): Promise<void> {
   const { XmlParser } = await import('@x/xml');
   const name = inputName(file);
@@ -64,9 +71,7 @@ async function check(terminal: Terminal, file: string | undefined, flags: Flags)
     parser.end();
   } catch (error) {
     if (!(error instanceof CodecError)) throw error;
-    const limit = /over the limit (\w+)/.exec(error.reason)?.[1];
-    const hint = limit === undefined ? '' : `\nTo allow more, add --limit ${limit}=NUMBER.`;
-    throw new Failure(`${name}: ${explain(error)!}${hint}`);
+    throw new Failure(`${name}: ${explain(error)!}${hintFor(error)}`);
   }
   if (detector.isUtf8) {
     warn(terminal, `${name}: the declaration says ${seen.codePage}, but the bytes look like UTF-8`);

@@ -66,7 +66,7 @@ function utf8(): Charset {
   };
 }
 
-function fromCodeUnits(units: Uint8Array | Uint16Array): string {
+export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
   let text = '';
   for (let i = 0; i < units.length; i += 8192) {
     text += Reflect.apply(String.fromCharCode, undefined, units.subarray(i, i + 8192)) as string;

@@ -1,12 +1,13 @@
 import { describeValue, limitError, type Limits } from '@x/bitstream';
 import type { ParseOptions, Position, StartTag, XmlHandler } from '../events.js';
 import { NamespaceScope } from '../namespaces.js';
+import { endOfText } from './code-units.js';
 import { readDeclaration } from './declaration.js';
 import { DoctypeReader } from './doctype.js';
 import { Entities, predefinedEntity } from './entities.js';
-import type { Name } from './name-table.js';
+import { readName, type Name } from './name-table.js';
 import { NEEDS_MORE, type Scanner } from './scanner.js';
-import { isAt, readName, StartTagReader } from './start-tag.js';
+import { StartTagReader } from './start-tag.js';
 import { TextRun } from './text-run.js';
 
 /** An open element. One object serves every element at its depth. */
@@ -86,6 +87,7 @@ export class DocumentReader {
     const start = (this.#mark = scanner.index);
     if (start === scanner.end) return;
     scanner.locate(start);
+
     if (this.#commentOrInstruction(scanner)) return;
     if (this.#stage === 'root') {
       const found = describeValue(scanner.peek());
@@ -115,14 +117,12 @@ export class DocumentReader {
   /** Reads until the text or the root ends. An entity may not close elements at depth `floor`. */
   #content(scanner: Scanner, floor: number): void {
     const { text, end } = scanner;
+    const { bytes, view } = scanner.units;
     const { maxLength } = this.#limits;
     while (this.#frame.depth > 0) {
       const start = scanner.index;
-      let i = start;
-      let code = text.charCodeAt(i);
-      while (code !== 0x3c && code !== 0x26 && code !== 0x5d && code !== 0) {
-        code = text.charCodeAt(++i);
-      }
+      const i = bytes[start] === 0x3c ? start : endOfText(view, start);
+      let code = bytes[i];
       this.#mark = scanner.index = i;
       if (code !== 0x3c) {
         if (i > start) this.#append(text.slice(start, i), scanner, start);
@@ -137,7 +137,7 @@ export class DocumentReader {
       } else if (i > start) this.#frame.handler.text?.(text.slice(start, i), scanner.locate(start));
 
       scanner.locate(i);
-      code = text.charCodeAt(i + 1);
+      code = bytes[i + 1];
       if (code === 0x2f) this.#endTag(scanner, i, floor);
       else if (code !== 0x21 && code !== 0x3f) this.#startTag(scanner, i);
       else if (!this.#commentOrInstruction(scanner)) this.#cdata(scanner);
@@ -204,7 +204,7 @@ export class DocumentReader {
     const frame = this.#frame;
     const tag = frame.tag!;
     const close = start + 2 + tag.name.length;
-    if (isAt(scanner.text, start + 2, tag.name) && scanner.text.charCodeAt(close) === 0x3e) {
+    if (frame.name!.isAt(scanner, start + 2) && scanner.units.bytes[close] === 0x3e) {
       scanner.index = close + 1;
     } else {
       scanner.index = start + 2;
@@ -243,6 +243,11 @@ export class DocumentReader {
 
   #reference(scanner: Scanner): void {
     const start = scanner.index;
+    const common = scanner.commonReference();
+    if (common !== undefined) {
+      this.#append(common, scanner, start);
+      return;
+    }
     if (scanner.sees('&#')) {
       this.#append(scanner.characterReference(), scanner, start);
       return;
@@ -263,7 +268,9 @@ export class DocumentReader {
     }
     const { depth } = this.#frame;
     this.#entities.expand(`&${name};`, replacement.text, scanner, (inner) => {
+      inner.borrowUnits();
       this.#content(inner, depth);
+      inner.releaseUnits();
       if (this.#frame.depth > depth) inner.expected(`</${this.#frame.tag!.name}>`);
     });
     this.#entities.settle();

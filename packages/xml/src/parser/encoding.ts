@@ -1,5 +1,5 @@
-import { CodecError, decodeWindows1252, describeValue, detectUtf16 } from '@x/bitstream';
-import { charsetFor, concat, NO_BYTES, type Charset } from './charsets.js';
+import { CodecError, describeValue, detectUtf16 } from '@x/bitstream';
+import { charsetFor, concat, fromCodeUnits, NO_BYTES, type Charset } from './charsets.js';
 
 /** Text, and why it stops short if it does. */
 export interface DecodedText {
@@ -15,7 +15,7 @@ function refuse(code: 'malformed' | 'unsupported', reason: string): never {
   throw new CodecError(code, { reason, line: 1, column: 1 });
 }
 
-function refuseForeignSignature([a, b, c, d]: Uint8Array): void {
+function refuseForeignSignature({ 0: a, 1: b, 2: c, 3: d }: Uint8Array): void {
   const wide = (a === 0 && b === 0) !== (c === 0 && d === 0);
   if (wide && [a, d].some((byte) => byte === 0x3c || byte === 0xff)) {
     refuse('unsupported', 'the bytes are UTF-32, which is not supported: convert them to UTF-8');
@@ -59,13 +59,13 @@ export class ByteDecoder {
     refuseForeignSignature(bytes);
     const utf16 = detectUtf16(bytes);
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    const head = bytes.subarray(marked ? 3 : 0, LONGEST_DECLARATION);
-    const close = head.indexOf(0x3e);
-    const start = utf16
-      ? new TextDecoder(utf16).decode(head)
-      : decodeWindows1252(head.subarray(0, head[1] === 0x3f && close >= 0 ? close + 1 : 80));
-    const open = close < 0 && head.length < LONGEST_DECLARATION - 3;
-    if (open && !last) return undefined;
+    const first = marked ? 3 : 0;
+    const close = bytes.indexOf(0x3e);
+    if (close < 0 && bytes.length < LONGEST_DECLARATION && !last) return undefined;
+    let start = '';
+    if (utf16) start = new TextDecoder(utf16).decode(bytes.subarray(0, LONGEST_DECLARATION));
+    else if (bytes[first + 1] === 0x3f)
+      start = fromCodeUnits(bytes.subarray(first, close < 0 ? LONGEST_DECLARATION : close));
 
     const declared = this.#given ?? DECLARED.exec(start)?.[1];
     const source = this.#given === undefined ? 'the declaration' : 'the encoding option';

@@ -1,4 +1,5 @@
 import { CodecError, describeValue, limitError, type Limits } from '@x/bitstream';
+import { findIllegalCharacter, illegalCharacter } from '../characters.js';
 import type { EntityDeclaration, EntityResolver, ExternalId } from '../events.js';
 import { readDeclaration } from './declaration.js';
 import { ByteDecoder, type DecodedText } from './encoding.js';
@@ -176,7 +177,9 @@ function readExternal(name: string, input: string | Uint8Array, from: Scanner): 
     if (!(error instanceof CodecError)) throw error;
     decoded = { text: '', fault: error.reason };
   }
-  const { text, fault = decoded.fault } = new TextFilter().filter(decoded.text, true);
+  const text = new TextFilter().filter(decoded.text, true);
+  const illegal = findIllegalCharacter(text);
+  const fault = illegal < 0 ? decoded.fault : illegalCharacter(text, illegal);
   const scanner = from.enter(describeValue(name), text);
   if (fault !== undefined) scanner.fail(fault);
   const version = readDeclaration(scanner, 'entity')?.version;

@@ -1,4 +1,5 @@
 import { CodecError, describeValue, resolveLimits, type Limits } from '@x/bitstream';
+import { illegalCharacter } from '../characters.js';
 import type { ParseOptions, XmlHandler } from '../events.js';
 import { NO_BYTES } from './charsets.js';
 import { DocumentReader } from './document.js';
@@ -74,7 +75,7 @@ export class XmlParser {
 
   #take(decoded: string, last: boolean, encodingFault: string | undefined): void {
     const scanner = this.#scanner;
-    const { text, fault = encodingFault } = this.#filter.filter(decoded, last);
+    const text = this.#filter.filter(decoded, last);
     if (text !== '') this.#waiting.push(text);
     this.#waitingLength += text.length;
     const unread = scanner.end - scanner.index;
@@ -82,13 +83,17 @@ export class XmlParser {
       this.#waitingLength >= unread ||
       unread + this.#waitingLength > this.#limits.maxLength ||
       (this.#tries < EAGER_TRIES && /[<>]/.test(text));
-    if (!due && !last && fault === undefined) return;
+    if (!due && !last && encodingFault === undefined) return;
 
     scanner.refill(this.#waiting);
     this.#waiting = [];
     this.#waitingLength = 0;
+    const illegal = scanner.borrowUnits();
+    const fault = illegal < scanner.end ? illegalCharacter(scanner.text, illegal) : encodingFault;
+    if (illegal < scanner.end) scanner.cutAt(illegal);
     scanner.complete = last && fault === undefined;
     this.#reader.read(scanner);
+    scanner.releaseUnits();
     if (fault !== undefined) scanner.fail(fault, scanner.end);
     this.#tries = scanner.index === 0 ? this.#tries + 1 : 0;
   }

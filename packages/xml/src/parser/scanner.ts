@@ -1,16 +1,20 @@
 import { CodecError, describeValue, type CodecErrorCode } from '@x/bitstream';
 import { endOfNameCharacters, isCharacter, isName, isNcName, isSpace } from '../characters.js';
 import type { Position } from '../events.js';
+import { borrowCodeUnits, CodeUnits } from './code-units.js';
 
 /** Thrown when a token runs past the text that has arrived. The token is read again later. */
 export const NEEDS_MORE: Error = /* @__PURE__ */ new Error('more input is needed');
 
+const NO_UNITS = /* @__PURE__ */ new CodeUnits(0);
 const CHARACTER_REFERENCE = /&#(?:x([0-9a-fA-F]*)|([0-9]*))/y;
 
 /** A cursor over the unread part of the document, or over one entity's text. */
 export class Scanner implements Position {
   /** Ends in a NUL, which XML cannot hold, so that loops need no bounds check. */
   text: string;
+  /** `text` again, for the hot loops, between `borrowUnits` and `releaseUnits`. */
+  units: CodeUnits = NO_UNITS;
   end: number;
   index: number = 0;
   /** Whether no more text will come. */
@@ -48,6 +52,24 @@ export class Scanner implements Position {
     this.end = this.text.length - 1;
     this.index = 0;
     this.#nextBreak = this.text.indexOf('\n');
+  }
+
+  /** Fills `units`, and gives the index of the first illegal character, or `end`. */
+  borrowUnits(): number {
+    this.units = borrowCodeUnits(this.text.length);
+    return this.units.load(this.text);
+  }
+
+  releaseUnits(): void {
+    this.units.release();
+    this.units = NO_UNITS;
+  }
+
+  /** Ends the text early. */
+  cutAt(end: number): void {
+    this.text = `${this.text.slice(0, end)}\0`;
+    this.units.bytes[end] = 0;
+    this.end = end;
   }
 
   /** Sets `line` and `column` to those of `index`, which must not be on an earlier line. */
@@ -196,6 +218,15 @@ export class Scanner implements Position {
     if (this.skip('?>')) return { target, data: '' };
     this.requireSpace('or "?>" after the target');
     return { target, data: this.until('?>', 'the processing instruction') };
+  }
+
+  /** Reads `&lt;`, `&gt;` or `&amp;` from `units`, if one is next, and gives its character. */
+  commonReference(): string | undefined {
+    const word = this.units.view.getInt32(this.index);
+    const isAmp = word === 0x26616d70 && this.units.bytes[this.index + 4] === 0x3b;
+    if (!isAmp && word !== 0x266c743b && word !== 0x2667743b) return undefined;
+    this.index += isAmp ? 5 : 4;
+    return isAmp ? '&' : word === 0x266c743b ? '<' : '>';
   }
 
   /** Reads from `&#`. */

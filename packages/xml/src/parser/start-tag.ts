@@ -1,11 +1,11 @@
 import { describeValue } from '@x/bitstream';
 import { isSpace } from '../characters.js';
 import type { NamespaceDeclaration, StartTag, XmlAttribute } from '../events.js';
-import { declarationFault, NamespaceScope } from '../namespaces.js';
+import { declarationFault, type NamespaceScope } from '../namespaces.js';
 import type { AttributeList } from './doctype.js';
 import type { Entities } from './entities.js';
 import { normaliseTokens } from './markup-declarations.js';
-import { intern, lookUpName, type Name } from './name-table.js';
+import { intern, readName, type Name } from './name-table.js';
 import type { Scanner } from './scanner.js';
 
 type Attribute = { -readonly [Key in keyof XmlAttribute]: XmlAttribute[Key] };
@@ -14,33 +14,6 @@ const NO_ATTRIBUTES: Attribute[] = [];
 const NO_DECLARATIONS: readonly NamespaceDeclaration[] = [];
 /** Up to here, comparing each pair of attributes beats a set, and defaults are not counted. */
 const FEW_ATTRIBUTES = 16;
-
-/** Whether `name` is written at `index`. The NUL that ends `text` stops the loop. */
-export function isAt(text: string, index: number, name: string): boolean {
-  for (let i = 0; i < name.length; i++) {
-    if (text.charCodeAt(index + i) !== name.charCodeAt(i)) return false;
-  }
-  return true;
-}
-
-/** Reads the name at the cursor, trying `guess` first. */
-export function readName(scanner: Scanner, guess: Name | undefined, isElement: boolean): Name {
-  const { text, index } = scanner;
-  if (guess !== undefined && isAt(text, index, guess.text)) {
-    const end = index + guess.text.length;
-    const next = text.charCodeAt(end);
-    if (next === 0x3e || next === 0x20 || next === 0x3d || next === 0x2f) {
-      scanner.index = end;
-      return guess;
-    }
-  }
-  const what = isElement ? 'an element name' : 'an attribute name, ">" or "/>"';
-  const hint = isElement ? 'write a literal < as &lt;' : '';
-  const name = lookUpName(scanner.nameToken(what, hint));
-  if (name !== undefined) return name;
-  scanner.index = index;
-  return scanner.expected(what, 'a name cannot start with it');
-}
 
 /** Reads start tags: attributes, their defaults, and namespaces. */
 export class StartTagReader {
@@ -61,13 +34,14 @@ export class StartTagReader {
 
   /** Reads on from after the element's name. The scanner is located at the `<`, at `start`. */
   read(scanner: Scanner, start: number, name: Name, outer: NamespaceScope): StartTag {
-    const { text, namespaces } = scanner;
+    const { namespaces } = scanner;
+    const { bytes } = scanner.units;
     let attributes = NO_ATTRIBUTES;
     let selfClosing = false;
-    if (text.charCodeAt(scanner.index) !== 0x3e) {
+    if (bytes[scanner.index] !== 0x3e) {
       attributes = this.#attributes(scanner, name);
-      selfClosing = text.charCodeAt(scanner.index) === 0x2f;
-      if (selfClosing && text.charCodeAt(++scanner.index) !== 0x3e) {
+      selfClosing = bytes[scanner.index] === 0x2f;
+      if (selfClosing && bytes[++scanner.index] !== 0x3e) {
         scanner.expected('">" after "/"');
       }
     }
@@ -81,7 +55,7 @@ export class StartTagReader {
     if (attributes.length > 0) {
       if (namespaces && this.#anyQualified(attributes.length)) {
         declarations = this.#declarations(scanner, attributes);
-        if (declarations.length > 0) scope = new NamespaceScope(declarations, outer);
+        if (declarations.length > 0) scope = name.scopeWith(declarations, outer);
         attributes = this.#qualify(scanner, attributes, scope, declarations.length > 0);
       } else if (attributes.length > 1) this.#refuseDuplicates(scanner, attributes);
     }
@@ -102,15 +76,15 @@ export class StartTagReader {
 
   /** Reads attributes, and stops at `>` or `/`. */
   #attributes(scanner: Scanner, element: Name): Attribute[] {
-    const { text } = scanner;
+    const { bytes } = scanner.units;
     let attributes = NO_ATTRIBUTES;
     let previous: Name | undefined;
     this.unknownEntities = undefined;
     for (;;) {
       let i = scanner.index;
-      let code = text.charCodeAt(i);
+      let code = bytes[i]!;
       const spaced = isSpace(code);
-      while (isSpace(code)) code = text.charCodeAt(++i);
+      while (isSpace(code)) code = bytes[++i]!;
       scanner.index = i;
       if (code === 0x3e || code === 0x2f) return attributes;
       if (!spaced) scanner.expected(`white space, ">" or "/>" in the tag <${element.text}>`);
@@ -129,21 +103,22 @@ export class StartTagReader {
 
   #value(scanner: Scanner, name: Name): string {
     const { text } = scanner;
-    if (text.charCodeAt(scanner.index) !== 0x3d) {
+    const { bytes } = scanner.units;
+    if (bytes[scanner.index] !== 0x3d) {
       scanner.skipSpace();
       if (scanner.peek() !== '=') scanner.expected(`"=" after the attribute ${name.text}`);
     }
-    let quote = text.charCodeAt(++scanner.index);
+    let quote = bytes[++scanner.index]!;
     if (quote !== 0x22 && quote !== 0x27) {
       scanner.skipSpace();
-      quote = text.charCodeAt(scanner.index);
+      quote = bytes[scanner.index]!;
       if (quote !== 0x22 && quote !== 0x27) scanner.expected(`the value of ${name.text} in quotes`);
     }
     const start = scanner.index + 1;
     let i = start;
-    let code = text.charCodeAt(i);
+    let code = bytes[i]!;
     while (code > 0x3c || (code !== quote && code >= 0x20 && code !== 0x26 && code !== 0x3c)) {
-      code = text.charCodeAt(++i);
+      code = bytes[++i]!;
     }
     let value = text.slice(start, i);
     scanner.index = i;
@@ -187,7 +162,8 @@ export class StartTagReader {
       if (!name.declaresNamespace) continue;
       requireQName(name, scanner, this.#starts[i]!);
       const prefix = name.prefix === '' ? '' : name.localName;
-      const namespace = intern(attributes[i]!.value);
+      const { value } = attributes[i]!;
+      const namespace = value === name.declared ? name.declared : (name.declared = intern(value));
       const fault = declarationFault(prefix, namespace);
       if (fault !== undefined) scanner.fail(fault, this.#starts[i]);
       (declarations ??= []).push({ prefix, namespace });

@@ -1,15 +1,12 @@
-import { codePointName, findIllegalCharacter } from '../characters.js';
-import type { DecodedText } from './encoding.js';
-
-/** Drops a byte-order mark, turns every line end into LF (2.11), and checks characters (2.2). */
+/** Drops a byte-order mark, turns every line end into LF (2.11), and keeps surrogate pairs whole. */
 export class TextFilter {
   #started = false;
   #afterReturn = false;
   #highSurrogate = '';
 
-  filter(chunk: string, last: boolean): DecodedText {
+  filter(chunk: string, last: boolean): string {
     let text = this.#highSurrogate + chunk;
-    if (text === '') return { text };
+    if (text === '') return text;
     const first = text.charCodeAt(0);
     const final = text.charCodeAt(text.length - 1);
     if (this.#started ? this.#afterReturn && first === 0x0a : first === 0xfeff) {
@@ -20,9 +17,6 @@ export class TextFilter {
     this.#highSurrogate = !last && (final & 0xfc00) === 0xd800 ? text.slice(-1) : '';
     if (this.#highSurrogate !== '') text = text.slice(0, -1);
     if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
-    const illegal = findIllegalCharacter(text);
-    if (illegal < 0) return { text };
-    const name = codePointName(text.charCodeAt(illegal));
-    return { text: text.slice(0, illegal), fault: `XML 1.0 does not allow the character ${name}` };
+    return text;
   }
 }
