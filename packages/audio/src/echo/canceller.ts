@@ -98,7 +98,7 @@ export class EchoCanceller {
     for (const sample of this.#played) energy += sample * sample;
     if (energy > MIN_ENERGY) {
       this.#judge();
-      this.#learner.learn(this.#played, this.#captured, this.#reached > 1000 ? 0.5 : 0.9);
+      this.#learner.learn(this.#played, this.#captured, this.#reached > 1000 ? 0.6 : 1);
     }
     this.#played.copyWithin(0, BLOCK);
     this.#captured.copyWithin(0, BLOCK);
@@ -116,7 +116,7 @@ export class EchoCanceller {
       trialError += (sample - convolve(this.#learner.weights, this.#played, at + 1)) ** 2;
     }
     const needed = Math.min(CONVINCING, Math.max(2, this.#reached / 2));
-    const better = trialError < activeError * 0.8 && captured > trialError * needed;
+    const better = trialError < activeError * 0.9 && captured > trialError * needed;
     // A small gain may be chance, so it must last longer than a large one.
     const gain = Math.min(10 * Math.log10(captured / trialError), EVIDENCE / 2);
     this.#evidence = better ? this.#evidence + gain : 0;

@@ -1,8 +1,8 @@
 import { powerOf } from '../level.js';
 
 const ORDER = 8;
-/** Added noise, 30 dB down, so that whitening never lifts a band that holds nothing. */
-const NOISE_FLOOR = 1.001;
+/** Added noise, 25 dB down, so that whitening never lifts a band that holds nothing. */
+const NOISE_FLOOR = 1.003;
 const MIN_POWER = /* @__PURE__ */ powerOf(-52);
 
 /** The sum of `weights[i] * signal[at + i]`. There are a multiple of four weights. */
@@ -54,6 +54,7 @@ export class PathLearner {
   /** The path's impulse response, oldest sample first. */
   readonly weights: Float32Array;
   readonly #white: Float32Array;
+  #usualEnergy = 0;
 
   constructor(taps: number, block: number) {
     this.weights = new Float32Array(taps);
@@ -69,10 +70,13 @@ export class PathLearner {
     for (let i = 0; i < white.length; i++) white[i] = whiten(filter, played, ORDER + i);
     let energy = 0;
     for (let i = 0; i < taps; i++) energy += white[i]! * white[i]!;
+    // Faint stretches teach little but noise, so they count for less.
+    this.#usualEnergy += (energy - this.#usualEnergy) / 32;
+    const damping = taps * MIN_POWER + this.#usualEnergy / 16;
     for (let at = 1; at + taps <= white.length; at++) {
       energy += white[at + taps - 1]! ** 2 - white[at - 1]! ** 2;
       const error = whiten(filter, captured, ORDER + at - 1) - convolve(weights, white, at);
-      const step = (rate * error) / (energy + taps * MIN_POWER);
+      const step = (rate * error) / (energy + damping);
       for (let i = 0; i < taps; i++) weights[i]! += step * white[at + i]!;
     }
   }
