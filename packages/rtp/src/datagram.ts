@@ -1,0 +1,34 @@
+/** An IP address, without brackets, and a port. */
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface DatagramSocket {
+  readonly local: Address;
+  /** Never throws: a datagram that cannot be sent is lost. */
+  send(bytes: Uint8Array, to: Address): void;
+  /** Frees the port, after what was sent has left. */
+  close(): void;
+}
+
+/** Where UDP sockets come from: Node, a simulation, or a caller's own. */
+export interface DatagramNetwork {
+  /** Port 0 picks a free one. Rejects with the code `EADDRINUSE` when the port is taken. */
+  bind(
+    local: Address,
+    receive: (bytes: Uint8Array, from: Address) => void,
+  ): Promise<DatagramSocket>;
+}
+
+/** The one spelling of an IP address, as sockets report it. An IPv4-mapped address becomes IPv4. */
+export function canonicalHost(host: string): string {
+  const [address = '', zone] = host.split('%');
+  if (!address.includes(':') || !URL.canParse(`http://[${address}]`)) return host;
+  const short = new URL(`http://[${address}]`).hostname.slice(1, -1);
+  const mapped = /^::ffff:(\w+):(\w+)$/.exec(short)?.slice(1);
+  if (!mapped) return zone === undefined ? short : `${short}%${zone}`;
+  return mapped
+    .flatMap((group) => [parseInt(group, 16) >>> 8, parseInt(group, 16) & 255])
+    .join('.');
+}
