@@ -1,0 +1,72 @@
+import type { Connection, MediaTarget } from './connection.js';
+import { ignore } from './events.js';
+import { sameFormat } from './media/format.js';
+
+type Pair = readonly [Connection, Connection];
+
+const agree = (a: MediaTarget, b: MediaTarget): boolean =>
+  sameFormat(a.format, b.format) &&
+  a.rtp.host.includes(':') === b.rtp.host.includes(':') &&
+  (a.eventPayloadType === undefined) === (b.eventPayloadType === undefined);
+
+const isSteady = (leg: Connection): boolean =>
+  leg.phase === 'established' && !leg.held.local && !leg.held.remote;
+
+/** Each leg's targets, if every stream of both could go straight to the other. */
+function matchingTargets(legs: Pair): (readonly MediaTarget[])[] | undefined {
+  const [a = [], b = []] = legs.map((leg) => leg.directMedia?.targets() ?? []);
+  const matched =
+    a.length > 0 &&
+    a.length === b.length &&
+    a.every((target) => b.some((other) => agree(target, other))) &&
+    !legs[0].digitsInBand === !legs[1].digitsInBand;
+  return matched ? [a, b] : undefined;
+}
+
+/** Sends two legs' RTP straight to each other while that is possible, and back here when it is not. */
+export class DirectPath {
+  readonly #legs: Pair;
+  #direct = false;
+  #refused = false;
+  #suspensions = 0;
+  #work: Promise<void> = Promise.resolve();
+
+  constructor(legs: Pair) {
+    this.#legs = legs;
+  }
+
+  /** Resolves when the media is where it should now be. */
+  update(): Promise<void> {
+    return (this.#work = this.#work.then(() => this.#settle()));
+  }
+
+  /** Brings the media back here until the function that this gives is called. */
+  async suspend(): Promise<() => void> {
+    this.#suspensions++;
+    await this.update();
+    return () => {
+      this.#suspensions--;
+      void this.update();
+    };
+  }
+
+  async #settle(): Promise<void> {
+    const legs = this.#legs;
+    const wanted = this.#suspensions === 0 && !this.#refused && legs.every(isSteady);
+    const targets = wanted && !this.#direct ? matchingTargets(legs) : undefined;
+    if (targets) {
+      this.#direct = true;
+      const outcomes = await Promise.allSettled(
+        legs.map(async (leg, i) => leg.directMedia?.redirect(targets[1 - i])),
+      );
+      this.#refused = outcomes.some(({ status }) => status === 'rejected');
+    }
+    if (this.#direct && (!wanted || this.#refused)) {
+      this.#direct = false;
+      const live = legs.filter((leg) => !leg.end);
+      await Promise.all(live.map(async (leg) => leg.directMedia?.redirect(undefined))).catch(
+        ignore,
+      );
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export { causeName, causes } from './causes.js';
