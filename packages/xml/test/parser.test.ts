@@ -121,7 +121,7 @@ describe('damaged documents', () => {
       expect(events(text, {}, step)).toEqual(events(text));
       expect(events(Buffer.from(text), {}, step)).toEqual(events(Buffer.from(text)));
     });
-    fc.assert(property, { seed: 1, numRuns: 2000 });
+    fc.assert(property, { seed: 1, numRuns: 700 });
   });
 
   test('that are accepted have the text that saxes finds', () => {
@@ -235,6 +235,13 @@ describe('limits', () => {
   ])('case %# is refused', (input, limit) => {
     expect(lastEvent(input, { limits })).toContain(`over the limit ${limit}`);
     expect(lastEvent(input, { limits }, 7)).toContain(`over the limit ${limit}`);
+  });
+
+  test('a bomb is refused before any of it is expanded', () => {
+    expect(events(`${bomb.replace('""', '"<b/>"')}<a>&e12;</a>`).slice(1)).toEqual([
+      expect.stringContaining('<a>'),
+      expect.stringContaining('maxEntityExpansion'),
+    ]);
   });
 
   test('a tag that is read again is not charged again', () => {

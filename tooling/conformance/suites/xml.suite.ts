@@ -1,10 +1,10 @@
-// The W3C XML Conformance Test Suite.
+// The W3C XML Conformance Test Suite, and the writer's output as xmllint reads it.
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { corpusPath, readJsonLines } from '@x/bench';
+import { corpusPath, readJsonLines, run } from '@x/bench';
 import { CodecError } from '@x/bitstream';
-import { XmlParser, type Doctype, type ParseOptions } from '@x/xml';
+import { parseXml, XmlParser, XmlWriter, type Doctype, type ParseOptions } from '@x/xml';
 import type { Case } from '../src/suite.js';
 
 interface Entry {
@@ -87,6 +87,40 @@ function check(entry: Entry): void {
   }
 }
 
+/** The document again, event by event, without its DTD. */
+function rewritten(bytes: Uint8Array): string {
+  const writer = new XmlWriter({ declaration: true });
+  parseXml(bytes, {
+    startElement(tag) {
+      writer.startElement(tag);
+      for (const { prefix, namespace } of tag.declarations) writer.namespace(prefix, namespace);
+      for (const attribute of tag.attributes) writer.attribute(attribute, attribute.value);
+    },
+    endElement: () => writer.endElement(),
+    text: (text) => writer.text(text),
+    cdata: (text) => writer.cdata(text),
+    comment: (text) => writer.comment(text),
+    processingInstruction: (target, data) => writer.processingInstruction(target, data),
+  });
+  return writer.end();
+}
+
+const c14n = (input: string | Uint8Array): string =>
+  run('xmllint', ['--nonet', '--c14n', '-'], { input });
+
+/** xmllint must read the same elements from our copy as from the suite's canonical form. */
+function checkWriter({ file, output }: Entry): void {
+  const copy = rewritten(readFileSync(corpusPath('xml', file)));
+  const withoutDtd = /^[^]*?<!DOCTYPE[^\]]*\]>\n/;
+  const reference = readFileSync(corpusPath('xml', output!), 'utf8').replace(withoutDtd, '');
+  const root = (text: string): string =>
+    c14n(text)
+      .replace(/<!--[^]*?-->/g, '')
+      .replace(/^(?:\s*<\?[^]*?\?>)*|\n(?=<\?)/g, '')
+      .trim();
+  assert.equal(root(copy), root(reference));
+}
+
 export function* cases(): Iterable<Case> {
   for (const entry of readJsonLines<Entry>(corpusPath('xml', 'cases.jsonl'))) {
     const set = entry.entities === 'none' ? entry.type : `${entry.type}, with a resolver`;
@@ -95,6 +129,14 @@ export function* cases(): Iterable<Case> {
       id: entry.id,
       run() {
         check(entry);
+      },
+    };
+    if (entry.entities !== 'none' || entry.output === null || !entry.namespaces) continue;
+    yield {
+      set: 'rewritten, read by xmllint',
+      id: entry.id,
+      run() {
+        checkWriter(entry);
       },
     };
   }

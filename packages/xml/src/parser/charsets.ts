@@ -113,6 +113,7 @@ function legacy(label: string): Charset {
 
 /** The decoder for an encoding's name, or `undefined` when the platform has none. */
 export function charsetFor(name: string): Charset | undefined {
+  if (name === 'UTF-8') return utf8();
   const label = name.toLowerCase();
   if (/^utf-?8$/.test(label)) return utf8();
   if (label === 'utf-16le' || label === 'utf-16be') return utf16(label === 'utf-16le');

@@ -69,7 +69,7 @@ export class DoctypeReader {
       name,
       ...id,
       internalSubset,
-      entities: this.#entities.general,
+      entities: this.#entities.general!,
       notations: this.#notations,
       processingInstructions: this.#instructions,
     };
@@ -111,7 +111,7 @@ export class DoctypeReader {
     const entities = this.#entities;
     const start = scanner.index;
     const name = scanner.entityReference();
-    const entity = entities.parameter.get(name);
+    const entity = entities.parameter!.get(name);
     if (entity === undefined && entities.standalone && scanner.entity === undefined) {
       scanner.fail(`the entity %${name}; is not declared`, start);
     }
@@ -252,7 +252,7 @@ export class DoctypeReader {
         notation = scanner.colonFreeName('a notation name');
       }
     }
-    const table = isParameter ? this.#entities.parameter : this.#entities.general;
+    const table = isParameter ? this.#entities.parameter! : this.#entities.general!;
     if (this.#ignoring || table.has(name)) return;
     const indirect = scanner.entity !== undefined;
     table.set(name, { name, ...id, value, notation, base: origin.base, indirect });

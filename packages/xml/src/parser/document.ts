@@ -88,6 +88,19 @@ export class DocumentReader {
     if (start === scanner.end) return;
     scanner.locate(start);
 
+    const { bytes } = scanner.units;
+    // Past "?" lie the letters: the usual case, which needs none of the tests below.
+    if (this.#stage !== 'root' && bytes[start] === 0x3c && bytes[start + 1]! > 0x3f)
+      this.#root(scanner);
+    else this.#markupOutsideRoot(scanner, start);
+  }
+
+  #root(scanner: Scanner): void {
+    this.#startTag(scanner, scanner.index);
+    this.#stage = 'root';
+  }
+
+  #markupOutsideRoot(scanner: Scanner, start: number): void {
     if (this.#commentOrInstruction(scanner)) return;
     if (this.#stage === 'root') {
       const found = describeValue(scanner.peek());
@@ -105,13 +118,12 @@ export class DocumentReader {
       this.#stage = 'after-doctype';
       this.#entities.settle();
       if (reader.attributeLists.size > 0) this.#tags.attributeLists = reader.attributeLists;
-      handler.doctype?.(doctype, scanner);
+      this.#frame.handler.doctype?.(doctype, scanner);
       return;
     }
     if (scanner.sees('<!')) scanner.fail('expected a comment or DOCTYPE, in capitals, after "<!"');
     if (!scanner.sees('<')) scanner.expected('"<" to open the root element');
-    this.#startTag(scanner, start);
-    this.#stage = 'root';
+    this.#root(scanner);
   }
 
   /** Reads until the text or the root ends. An entity may not close elements at depth `floor`. */
@@ -283,7 +295,7 @@ export class DocumentReader {
       handler.entityReference(name, scanner);
       return;
     }
-    const entity = this.#entities.general.get(name);
+    const entity = this.#entities.general?.get(name);
     let reason = 'is not declared in any part of the DTD that was read';
     if (entity?.value !== undefined)
       reason = 'is not expanded, and the handler takes no references';

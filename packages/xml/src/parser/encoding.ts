@@ -60,14 +60,20 @@ export class ByteDecoder {
     const utf16 = detectUtf16(bytes);
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     const first = marked ? 3 : 0;
-    const close = bytes.indexOf(0x3e);
-    if (close < 0 && bytes.length < LONGEST_DECLARATION && !last) return undefined;
+    if (!last && bytes.length < LONGEST_DECLARATION && !bytes.includes(0x3e)) return undefined;
     let start = '';
     if (utf16) start = new TextDecoder(utf16).decode(bytes.subarray(0, LONGEST_DECLARATION));
-    else if (bytes[first + 1] === 0x3f)
-      start = fromCodeUnits(bytes.subarray(first, close < 0 ? LONGEST_DECLARATION : close));
+    else if (bytes[first + 1] === 0x3f) {
+      const close = bytes.indexOf(0x3e);
+      start = fromCodeUnits(
+        bytes.subarray(
+          first,
+          close < 0 ? LONGEST_DECLARATION : Math.min(close, LONGEST_DECLARATION),
+        ),
+      );
+    }
 
-    const declared = this.#given ?? DECLARED.exec(start)?.[1];
+    const declared = this.#given ?? (start === '' ? undefined : DECLARED.exec(start)?.[1]);
     const source = this.#given === undefined ? 'the declaration' : 'the encoding option';
     const claim = `${source} says ${declared ?? ''}`;
     if (utf16 && declared !== undefined) {

@@ -5,6 +5,7 @@ import { readDeclaration } from './declaration.js';
 import { ByteDecoder, type DecodedText } from './encoding.js';
 import type { Scanner } from './scanner.js';
 import { TextFilter } from './text-filter.js';
+import { TextRun } from './text-run.js';
 
 export interface Entity extends EntityDeclaration {
   /** The name of the external entity that holds the declaration. */
@@ -41,27 +42,30 @@ export function predefinedEntity(name: string): string | undefined {
 
 /** A document's entities, and the rules and limits on expanding them (section 4). */
 export class Entities {
-  readonly general: Map<string, Entity> = new Map();
-  readonly parameter: Map<string, Entity> = new Map();
+  /** Made by `reset`, so that a document without a DOCTYPE does not pay for them. */
+  general: Map<string, Entity> | undefined = undefined;
+  parameter: Map<string, Entity> | undefined = undefined;
   standalone: boolean = false;
   /** Whether declarations may lie where a parser need not look: WFC Entity Declared. */
   mayBeUndeclared: boolean = false;
   readonly limits: Readonly<Limits>;
   readonly #resolve: EntityResolver | undefined;
-  readonly #loaded = new Map<string, Replacement | undefined>();
-  readonly #open = new Set<string>();
+  #loaded: Map<string, Replacement | undefined> | undefined;
+  #open: Set<string> | undefined;
   #expanded = 0;
   #settled = 0;
+  #leastCosts: Map<string, number> | undefined;
 
   constructor(limits: Readonly<Limits>, resolve: EntityResolver | undefined) {
     this.limits = limits;
     this.#resolve = resolve;
   }
 
-  /** Forgets a DOCTYPE that was cut short, before it is read again. */
+  /** Starts a DOCTYPE, or starts again on one that was cut short. */
   reset(): void {
-    this.general.clear();
-    this.parameter.clear();
+    this.general = new Map();
+    this.#leastCosts = new Map();
+    this.parameter = new Map();
     this.mayBeUndeclared = false;
   }
 
@@ -77,7 +81,7 @@ export class Entities {
 
   /** The parsed entity that a reference at `index` names; `undefined` if it may be unknown. */
   find(name: string, scanner: Scanner, index: number): Entity | undefined {
-    const entity = this.general.get(name);
+    const entity = this.general?.get(name);
     if (entity === undefined && (this.standalone || !this.mayBeUndeclared)) {
       scanner.fail(`the entity &${name}; is not declared`, index);
     }
@@ -98,6 +102,7 @@ export class Entities {
   load(id: ExternalId, base: string | undefined, scanner: Scanner): Replacement | undefined {
     if (this.#resolve === undefined || id.systemId === undefined) return undefined;
     const key = JSON.stringify([id.systemId, base, id.publicId]);
+    this.#loaded ??= new Map();
     if (!this.#loaded.has(key)) {
       const source = this.#resolve(id.systemId, base, id.publicId);
       this.#loaded.set(key, source && readExternal(source.name, source.text, scanner));
@@ -109,43 +114,61 @@ export class Entities {
   charge(characters: number, scanner: Scanner): void {
     this.#expanded += characters;
     if (this.#expanded <= this.limits.maxEntityExpansion) return;
-    const found = `an expansion to ${this.#expanded} characters`;
+    const found = `an expansion to at least ${this.#expanded} characters`;
     throw limitError('maxEntityExpansion', this.limits, found, scanner.positionOf(scanner.index));
   }
 
   /** Has `read` scan the text of `reference`, such as `&name;`, guarding against loops and bombs. */
   expand<T>(reference: string, text: string, from: Scanner, read: (scanner: Scanner) => T): T {
+    this.#open ??= new Set();
     if (this.#open.has(reference)) from.fail(`the entity ${reference} refers to itself`);
     if (this.#open.size >= DEEPEST_EXPANSION) {
       from.fail(`entities nest more than ${DEEPEST_EXPANSION} deep`, from.index, 'limit');
     }
-    this.charge(text.length, from);
+    // A bomb is refused on its arithmetic, before any of it is expanded.
+    const ahead = reference.startsWith('&') ? this.#leastCost(reference.slice(1, -1), 0) : 0;
+    const doomed = this.#expanded + ahead > this.limits.maxEntityExpansion;
+    this.charge(doomed ? ahead : text.length, from);
     this.#open.add(reference);
     const result = read(from.enter(`the entity ${reference}`, text));
     this.#open.delete(reference);
     return result;
   }
 
+  /** What expanding a general entity is sure to cost. */
+  #leastCost(name: string, depth: number): number {
+    const costs = this.#leastCosts!;
+    let cost = costs.get(name);
+    if (cost !== undefined) return cost;
+    const text = this.general!.get(name)?.value;
+    if (text === undefined || predefinedEntity(name) !== undefined) return 0;
+    // A loop ends here, and is reported when it is expanded.
+    costs.set(name, (cost = text.length));
+    // In a comment, CDATA section or instruction, what looks like a reference is none.
+    if (depth > DEEPEST_EXPANSION || /<[!?]/.test(text)) return cost;
+    for (const [, inner] of text.matchAll(/&([^&;]+);/g))
+      cost += this.#leastCost(inner!, depth + 1);
+    costs.set(name, cost);
+    return cost;
+  }
+
   /** Normalises an attribute value from the cursor to `quote`, and stops there (3.3.3). */
   attributeValue(scanner: Scanner, quote: string, unknown: (name: string) => void): string {
     const { text } = scanner;
-    let value = '';
+    const value = new TextRun();
     for (;;) {
       let i = scanner.index;
       let next = text[i]!;
-      while (next >= ' ' && next !== quote && next !== '&' && next !== '<') next = text[++i]!;
-      value += text.slice(scanner.index, i);
+      while (next !== '\0' && next !== quote && next !== '&' && next !== '<') next = text[++i]!;
+      value.append(text.slice(scanner.index, i).replace(/[\t\n\r]/g, ' '));
       scanner.index = i;
-      if (next === quote) return value;
+      if (next === quote) return value.take();
       if (next === '\0') scanner.expected(`the closing ${quote} of the attribute value`);
       if (next === '<') {
         scanner.fail('an attribute value cannot hold "<": close its quotes, or write &lt;');
       }
-      if (next !== '&') {
-        value += ' ';
-        scanner.index++;
-      } else if (scanner.sees('&#')) value += scanner.characterReference();
-      else value += this.#referenceInAttribute(scanner, unknown);
+      if (scanner.sees('&#')) value.append(scanner.characterReference());
+      else value.append(this.#referenceInAttribute(scanner, unknown));
     }
   }
 

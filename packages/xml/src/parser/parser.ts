@@ -23,8 +23,7 @@ export class XmlParser {
   readonly #scanner: Scanner;
   readonly #reader: DocumentReader;
   /** Text that has come since the last try at a token that was cut short. */
-  #waiting: string[] = [];
-  #waitingLength = 0;
+  #waiting = '';
   #tries = 0;
   #takesBytes: boolean | undefined;
   #stopped: { error: unknown } | undefined;
@@ -76,18 +75,16 @@ export class XmlParser {
   #take(decoded: string, last: boolean, encodingFault: string | undefined): void {
     const scanner = this.#scanner;
     const text = this.#filter.filter(decoded, last);
-    if (text !== '') this.#waiting.push(text);
-    this.#waitingLength += text.length;
+    this.#waiting += text;
     const unread = scanner.end - scanner.index;
     const due =
-      this.#waitingLength >= unread ||
-      unread + this.#waitingLength > this.#limits.maxLength ||
+      this.#waiting.length >= unread ||
+      unread + this.#waiting.length > this.#limits.maxLength ||
       (this.#tries < EAGER_TRIES && /[<>]/.test(text));
     if (!due && !last && encodingFault === undefined) return;
 
     scanner.refill(this.#waiting);
-    this.#waiting = [];
-    this.#waitingLength = 0;
+    this.#waiting = '';
     const illegal = scanner.borrowUnits();
     const fault = illegal < scanner.end ? illegalCharacter(scanner.text, illegal) : encodingFault;
     if (illegal < scanner.end) scanner.cutAt(illegal);

@@ -31,7 +31,7 @@ export class Scanner implements Position {
   constructor(namespaces: boolean, entity?: { label: string; text: string; at: Position }) {
     this.namespaces = namespaces;
     this.entity = entity?.label;
-    this.text = `${entity?.text ?? ''}\0`;
+    this.text = entity === undefined ? '\0' : `${entity.text}\0`;
     this.end = this.text.length - 1;
     this.complete = entity !== undefined;
     this.line = entity?.at.line ?? 1;
@@ -43,12 +43,12 @@ export class Scanner implements Position {
     return new Scanner(this.namespaces, { label, text, at: this });
   }
 
-  /** Drops what has been read, and appends `chunks`. */
-  refill(chunks: readonly string[]): void {
+  /** Drops what has been read, and appends `added`. */
+  refill(added: string): void {
     this.locate(this.index);
     this.#lineStart -= this.index;
-    // `join` gives a flat string, where `+` would leave an indirection on every read.
-    this.text = [this.text.slice(this.index, this.end), chunks.join(''), '\0'].join('');
+
+    this.text = `${this.text.slice(this.index, this.end)}${added}\0`;
     this.end = this.text.length - 1;
     this.index = 0;
     this.#nextBreak = this.text.indexOf('\n');

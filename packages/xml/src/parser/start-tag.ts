@@ -14,6 +14,12 @@ const NO_ATTRIBUTES: Attribute[] = [];
 const NO_DECLARATIONS: readonly NamespaceDeclaration[] = [];
 /** Up to here, comparing each pair of attributes beats a set, and defaults are not counted. */
 const FEW_ATTRIBUTES = 16;
+const MOST_REMEMBERED = 1024;
+
+// The name and index of each attribute of the tag at hand. No caller's code runs within a tag, so
+// all parsers share these.
+const attributeNames: Name[] = [];
+const attributeStarts: number[] = [];
 
 /** Reads start tags: attributes, their defaults, and namespaces. */
 export class StartTagReader {
@@ -21,9 +27,7 @@ export class StartTagReader {
   /** Entities that the last tag's attributes named and that could not be expanded. */
   unknownEntities: string[] | undefined = undefined;
   readonly #entities: Entities;
-  /** The name and index of each attribute of the tag at hand. */
-  readonly #names: Name[] = [];
-  readonly #starts: number[] = [];
+
   readonly #onUnknown = (name: string): void => {
     (this.unknownEntities ??= []).push(name);
   };
@@ -59,6 +63,7 @@ export class StartTagReader {
         attributes = this.#qualify(scanner, attributes, scope, declarations.length > 0);
       } else if (attributes.length > 1) this.#refuseDuplicates(scanner, attributes);
     }
+    if (attributeNames.length > MOST_REMEMBERED) attributeNames.length = attributeStarts.length = 0;
     if (namespaces && name.scope !== scope) resolve(name, scope, scanner, start + 1);
     return {
       name: name.text,
@@ -93,11 +98,10 @@ export class StartTagReader {
       const name = readName(scanner, guess, false);
       if (previous === undefined) element.firstAttribute = name;
       else previous.nextAttribute = name;
-      this.#names[attributes.length] = previous = name;
-      this.#starts[attributes.length] = i;
+      attributeNames[attributes.length] = previous = name;
+      attributeStarts[attributes.length] = i;
       const attribute = unqualified(name, this.#value(scanner, name), true);
-      if (attributes === NO_ATTRIBUTES) attributes = [attribute];
-      else attributes.push(attribute);
+      attributes = appended(attributes, attribute);
     }
   }
 
@@ -140,8 +144,8 @@ export class StartTagReader {
     const attributes = [...given];
     for (const { name, value } of list.defaults) {
       if (present.has(name.text)) continue;
-      this.#names[attributes.length] = name;
-      this.#starts[attributes.length] = start;
+      attributeNames[attributes.length] = name;
+      attributeStarts[attributes.length] = start;
       attributes.push(unqualified(name, value, false));
     }
     return attributes;
@@ -149,7 +153,7 @@ export class StartTagReader {
 
   #anyQualified(count: number): boolean {
     for (let i = 0; i < count; i++) {
-      const name = this.#names[i]!;
+      const name = attributeNames[i]!;
       if (name.prefix !== '' || name.declaresNamespace || !name.isQName) return true;
     }
     return false;
@@ -158,15 +162,16 @@ export class StartTagReader {
   #declarations(scanner: Scanner, attributes: Attribute[]): readonly NamespaceDeclaration[] {
     let declarations: NamespaceDeclaration[] | undefined;
     for (let i = 0; i < attributes.length; i++) {
-      const name = this.#names[i]!;
+      const name = attributeNames[i]!;
       if (!name.declaresNamespace) continue;
-      requireQName(name, scanner, this.#starts[i]!);
+      requireQName(name, scanner, attributeStarts[i]!);
       const prefix = name.prefix === '' ? '' : name.localName;
       const { value } = attributes[i]!;
       const namespace = value === name.declared ? name.declared : (name.declared = intern(value));
       const fault = declarationFault(prefix, namespace);
-      if (fault !== undefined) scanner.fail(fault, this.#starts[i]);
-      (declarations ??= []).push({ prefix, namespace });
+      if (fault !== undefined) scanner.fail(fault, attributeStarts[i]);
+      if (declarations === undefined) declarations = [{ prefix, namespace }];
+      else declarations.push({ prefix, namespace });
     }
     return declarations ?? NO_DECLARATIONS;
   }
@@ -174,16 +179,21 @@ export class StartTagReader {
   /** Gives prefixed attributes their namespaces, and leaves out the declarations. */
   #qualify(scanner: Scanner, all: Attribute[], scope: NamespaceScope, drop: boolean): Attribute[] {
     for (let i = 0; i < all.length; i++) {
-      const name = this.#names[i]!;
+      const name = attributeNames[i]!;
       if (name.declaresNamespace || (name.prefix === '' && name.isQName)) continue;
-      if (name.scope !== scope) resolve(name, scope, scanner, this.#starts[i]!);
+      if (name.scope !== scope) resolve(name, scope, scanner, attributeStarts[i]!);
       const attribute = all[i]!;
       attribute.prefix = name.prefix;
       attribute.localName = name.localName;
       attribute.namespace = name.namespace;
     }
     this.#refuseDuplicates(scanner, all);
-    return drop ? all.filter((_, i) => !this.#names[i]!.declaresNamespace) : all;
+    if (!drop) return all;
+    let kept = NO_ATTRIBUTES;
+    for (let i = 0; i < all.length; i++) {
+      if (!attributeNames[i]!.declaresNamespace) kept = appended(kept, all[i]!);
+    }
+    return kept;
   }
 
   #refuseDuplicates(scanner: Scanner, attributes: Attribute[]): void {
@@ -199,10 +209,18 @@ export class StartTagReader {
         const other = attributes[j]!;
         if (other.localName !== localName || other.namespace !== namespace) continue;
         const alias = other.name === name ? '' : `, once as ${other.name}`;
-        scanner.fail(`the attribute ${name} is given twice${alias}`, this.#starts[i]);
+        scanner.fail(`the attribute ${name} is given twice${alias}`, attributeStarts[i]);
       }
     }
   }
+}
+
+/** Most tags have one or two attributes, and the first `push` would make room for 17. */
+function appended(attributes: Attribute[], attribute: Attribute): Attribute[] {
+  if (attributes.length === 0) return [attribute];
+  if (attributes.length === 1) return [attributes[0]!, attribute];
+  attributes.push(attribute);
+  return attributes;
 }
 
 function unqualified({ text }: Name, value: string, specified: boolean): Attribute {

@@ -78,6 +78,8 @@ export class OpenTag {
     if (prefix !== '' && (typeof prefix !== 'string' || !isNcName(prefix))) {
       refuse(`${describeValue(prefix)} is not a prefix`);
     }
+    // It is no URI, and parsers that trim it would read an undeclaration.
+    if (/^\s+$/.test(namespace)) refuse('a namespace cannot be only white space');
     const fault = declarationFault(prefix, namespace);
     if (fault !== undefined) refuse(fault);
     if (this.#isTaken(prefix) && this.#resolve(prefix) !== namespace) {
