@@ -1,0 +1,16 @@
+export type { AnyElement } from './binding/any-element.js';
+export { createBindings } from './binding/bindings.js';
+export type { Bindings, ElementCodec } from './binding/bindings.js';
+export type { Json } from './binding/json.js';
+export type {
+  Alternative,
+  ElementMapping,
+  Mapping,
+  ObjectMapping,
+  Slot,
+  TypeMapping,
+  ValueMapping,
+} from './binding/mapping.js';
+export type { AtMostOne, ExactlyOne } from './binding/choice.js';
+export type { XsdModel } from './model.js';
+export { patternCharacters } from './pattern/pattern.js';
