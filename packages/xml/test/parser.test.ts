@@ -50,6 +50,14 @@ describe('events', () => {
     expect(seen).toEqual(['1<', '&e', '2']);
   });
 
+  test('end long text at each kind of markup', () => {
+    const long = 'é long run of text '.repeat(5);
+    const input = `<a>${long}&amp;${long}]${long}<b/>${long}]]></a>`;
+    expect(events(input)[1]).toBe(`1:4 text ${long}&${long}]${long}`);
+    expect(lastEvent(input)).toContain(`1:${input.indexOf(']]>') + 1} [malformed]`);
+    for (const step of [1, 50, 97]) expect(events(input, {}, step)).toEqual(events(input));
+  });
+
   test('treat __proto__ as a name like any other', () => {
     expect(events('<__proto__ xmlns:__proto__="__proto__" __proto__:a="1"/>')[0]).toBe(
       '1:1 <__proto__ {__proto__}a=1>',

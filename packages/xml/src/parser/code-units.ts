@@ -69,12 +69,13 @@ export function borrowCodeUnits(length: number): CodeUnits {
   return new CodeUnits(capacity + 1024);
 }
 
-/** The index of the next `<`, `&`, `]` or NUL. */
-export function endOfText(view: DataView, from: number): number {
-  for (let i = from; ; i += 4) {
+/** The index of the next `<`, `&`, `]` or NUL; -1 if it is so far that `indexOf` is faster. */
+export function endOfShortText(view: DataView, from: number): number {
+  for (let i = from; i < from + 32; i += 4) {
     const word = view.getInt32(i, true);
     const marks = zeroIn(word ^ 0x3c3c3c3c) | zeroIn(word ^ 0x26262626) | zeroIn(word ^ 0x5d5d5d5d);
     const found = (marks | zeroIn(word)) & HIGH_BITS;
     if (found !== 0) return i + ((31 - Math.clz32(found & (0 - found))) >>> 3);
   }
+  return -1;
 }

@@ -1,7 +1,7 @@
 import { describeValue, limitError, type Limits } from '@x/bitstream';
 import type { ParseOptions, Position, StartTag, XmlHandler } from '../events.js';
 import { NamespaceScope } from '../namespaces.js';
-import { endOfText } from './code-units.js';
+
 import { readDeclaration } from './declaration.js';
 import { DoctypeReader } from './doctype.js';
 import { Entities, predefinedEntity } from './entities.js';
@@ -129,11 +129,11 @@ export class DocumentReader {
   /** Reads until the text or the root ends. An entity may not close elements at depth `floor`. */
   #content(scanner: Scanner, floor: number): void {
     const { text, end } = scanner;
-    const { bytes, view } = scanner.units;
+    const { bytes } = scanner.units;
     const { maxLength } = this.#limits;
     while (this.#frame.depth > 0) {
       const start = scanner.index;
-      const i = bytes[start] === 0x3c ? start : endOfText(view, start);
+      const i = bytes[start] === 0x3c ? start : scanner.endOfText(start);
       let code = bytes[i];
       this.#mark = scanner.index = i;
       if (code !== 0x3c) {

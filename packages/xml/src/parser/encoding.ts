@@ -32,8 +32,8 @@ export class ByteDecoder {
   readonly #given: string | undefined;
   #head = NO_BYTES;
   #charset: Charset | undefined;
-  #name = '';
-  #claim = '';
+  #name = 'UTF-8';
+  #claim = 'no encoding is declared, which means UTF-8';
 
   constructor(given: string | undefined) {
     this.#given = given;
@@ -56,7 +56,7 @@ export class ByteDecoder {
   /** Gives `undefined` while the bytes so far leave it open. */
   #detect(bytes: Uint8Array, last: boolean): Charset | undefined {
     if (bytes.length < 4 && !last) return undefined;
-    refuseForeignSignature(bytes);
+    if (bytes[0] !== 0x3c || bytes[1] === 0) refuseForeignSignature(bytes);
     const utf16 = detectUtf16(bytes);
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     const first = marked ? 3 : 0;
@@ -74,6 +74,7 @@ export class ByteDecoder {
     }
 
     const declared = this.#given ?? (start === '' ? undefined : DECLARED.exec(start)?.[1]);
+    if (declared === undefined && !utf16) return charsetFor('UTF-8');
     const source = this.#given === undefined ? 'the declaration' : 'the encoding option';
     const claim = `${source} says ${declared ?? ''}`;
     if (utf16 && declared !== undefined) {

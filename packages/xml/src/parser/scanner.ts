@@ -1,7 +1,7 @@
 import { CodecError, describeValue, type CodecErrorCode } from '@x/bitstream';
 import { endOfNameCharacters, isCharacter, isName, isNcName, isSpace } from '../characters.js';
 import type { Position } from '../events.js';
-import { borrowCodeUnits, CodeUnits } from './code-units.js';
+import { borrowCodeUnits, CodeUnits, endOfShortText } from './code-units.js';
 
 /** Thrown when a token runs past the text that has arrived. The token is read again later. */
 export const NEEDS_MORE: Error = /* @__PURE__ */ new Error('more input is needed');
@@ -27,6 +27,10 @@ export class Scanner implements Position {
   column: number;
   #lineStart = 0;
   #nextBreak = -1;
+  /** Where each character that ends text was last found, so that no stretch is searched twice. */
+  #nextTag = -1;
+  #nextReference = -1;
+  #nextBracket = -1;
 
   constructor(namespaces: boolean, entity?: { label: string; text: string; at: Position }) {
     this.namespaces = namespaces;
@@ -51,6 +55,7 @@ export class Scanner implements Position {
     this.text = `${this.text.slice(this.index, this.end)}${added}\0`;
     this.end = this.text.length - 1;
     this.index = 0;
+    this.#nextTag = this.#nextReference = this.#nextBracket = -1;
     this.#nextBreak = this.text.indexOf('\n');
   }
 
@@ -70,6 +75,21 @@ export class Scanner implements Position {
     this.text = `${this.text.slice(0, end)}\0`;
     this.units.bytes[end] = 0;
     this.end = end;
+  }
+
+  /** The index of the next `<`, `&` or `]`, or `end`. */
+  endOfText(from: number): number {
+    const near = endOfShortText(this.units.view, from);
+    if (near >= 0) return near;
+    if (this.#nextTag < from) this.#nextTag = this.#find('<', from);
+    if (this.#nextReference < from) this.#nextReference = this.#find('&', from);
+    if (this.#nextBracket < from) this.#nextBracket = this.#find(']', from);
+    return Math.min(this.#nextTag, this.#nextReference, this.#nextBracket);
+  }
+
+  #find(character: string, from: number): number {
+    const index = this.text.indexOf(character, from);
+    return index < 0 ? this.end : index;
   }
 
   /** Sets `line` and `column` to those of `index`, which must not be on an earlier line. */
