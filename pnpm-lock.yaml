@@ -243,6 +243,9 @@ importers:
       '@x/bench':
         specifier: workspace:*
         version: link:../../tooling/bench
+      libxml2-wasm:
+        specifier: ^0.7.2
+        version: 0.7.2
 
   tooling/bench: {}
 
@@ -263,6 +266,9 @@ importers:
       '@x/call':
         specifier: workspace:*
         version: link:../../packages/call
+      '@x/codegen':
+        specifier: workspace:*
+        version: link:../../packages/codegen
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer
@@ -272,6 +278,9 @@ importers:
       '@x/per':
         specifier: workspace:*
         version: link:../../packages/per
+      '@x/q931':
+        specifier: workspace:*
+        version: link:../../packages/q931
       '@x/rtp':
         specifier: workspace:*
         version: link:../../packages/rtp
@@ -1626,6 +1635,10 @@ packages:
   levn@0.4.1:
     resolution: {integrity: sha512-+bT2uH4E5LGE7h/n3evcS/sQlJXCpIp6ym8OWJ5eV6+67Dsql/LaaT7qJBAt2rzfoa/5QBGBhxDix1dMt2kQKQ==}
     engines: {node: '>= 0.8.0'}
+
+  libxml2-wasm@0.7.2:
+    resolution: {integrity: sha512-Ek8Fdb8fIl6mBCvrMGImkOP02aDpANwus0PV827v4gobV9jnoYEHNoPTwWokt71egUBl+sng53fjZ5y2PexLqQ==}
+    engines: {node: '>=18'}
 
   lightningcss-android-arm64@1.33.0:
     resolution: {integrity: sha512-gEpRTalKdosp4Bb8qWtc2iOgE5SeIHlpS1up9bFq2wAyYhl1UdTObYiHe98zEM9SQvSoqQZ1IQD0JNpg3Ml5pg==}
@@ -3439,6 +3452,8 @@ snapshots:
     dependencies:
       prelude-ls: 1.2.1
       type-check: 0.4.0
+
+  libxml2-wasm@0.7.2: {}
 
   lightningcss-android-arm64@1.33.0:
     optional: true

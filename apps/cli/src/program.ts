@@ -2,6 +2,8 @@ import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
 import { addAudioDetect } from './commands/audio-detect.js';
 import { addXmlCheck } from './commands/xml-check.js';
+import { addXmlValidate } from './commands/xml-validate.js';
+import { addXsdGenerate } from './commands/xsd-generate.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
 
@@ -12,7 +14,8 @@ import { tell, type Terminal } from './terminal.js';
 export type AddCommand = (group: Command, terminal: Terminal) => void;
 
 const groups: [name: string, description: string, commands: AddCommand[]][] = [
-  ['xml', 'XML documents', [addXmlCheck]],
+  ['xml', 'XML documents', [addXmlCheck, addXmlValidate]],
+  ['xsd', 'XML schemas', [addXsdGenerate]],
   ['audio', 'Telephone audio', [addAudioDetect]],
 ];
 

@@ -23,6 +23,8 @@ export type { CompileOptions } from './compile/compile-model.js';
 export type { SchemaResolver, SchemaSource } from './compile/documents.js';
 export { SchemaError } from './diagnostics.js';
 export type { Diagnostic } from './diagnostics.js';
+export { generateBindings } from './generate/generate.js';
+export type { GeneratedFile } from './generate/generate.js';
 export type {
   AttributeDeclaration,
   AttributeId,

@@ -95,7 +95,7 @@ class Decoder implements XmlHandler {
     if (element && (expected ?? element.id) === element.id) return;
     const name =
       expected === undefined
-        ? 'that the schema declares'
+        ? 'of a global declaration'
         : keyOfName(this.#bound.model.elements[expected]!);
     const { line, column } = tag;
     throw new CodecError('constraint', {

@@ -26,7 +26,8 @@ function usualForm(type: SimpleType): ValueMapping['as'] {
       return isInteger(type) ? 'integer' : 'string';
     case 'float':
     case 'double':
-      return 'number';
+      // A pattern makes the spelling matter, and a float has too many to find the right one.
+      return type.facets.patterns ? 'string' : 'number';
     case 'hexBinary':
     case 'base64Binary':
       return 'bytes';
@@ -73,7 +74,9 @@ class Mapper {
     const type = this.#model.types[valueType] as SimpleType;
     const chosen = scope.as ?? this.#chosenForm(id, scope) ?? this.#chosenForm(valueType, scope);
     if (type.itemType !== undefined && chosen !== 'string') {
-      return { as: 'list', item: this.value(type.itemType, { ...scope, as: chosen }) };
+      const item = this.value(type.itemType, { ...scope, as: chosen });
+      const spelled = type.facets.patterns && !chosen && item.as !== 'name';
+      return { as: 'list', item: spelled ? { as: 'string' } : item };
     }
     if (chosen && !canHold(type, chosen)) {
       this.#faults.push(`${describeType(this.#model, valueType)} cannot be held as ${chosen}`);

@@ -33,7 +33,7 @@ export interface BindingsOptions extends BindingSettings {
   namespaces?: Record<string, BindingSettings & { xmlPrefix?: string }>;
   /** By path, as `order/item/@id` or `~ItemType/price`. */
   nodes?: Record<string, BindingSettings & { name?: string; as?: Representation }>;
-  /** The local file for a schema location or a namespace. The command line reads this. */
+  /** The local file for a schema location. The command line reads this. */
   locations?: Record<string, string>;
 }
 

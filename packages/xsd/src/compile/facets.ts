@@ -112,6 +112,9 @@ export function restrictFacets(context: Context, node: Node, baseId: TypeId, id:
   if (patterns.length > 0) facets.patterns = [...(facets.patterns ?? []), patterns];
   if (enumeration.length > 0) facets.enumeration = enumeration;
   context.fixedFacets.set(id, fixed);
+  // Beside length, the other two may only repeat what the base says (4.3.1.4).
+  for (const name of ['minLength', 'maxLength'] as const)
+    if (facets[name] === base.facets[name]) own.delete(name);
   for (const fault of conflicts(facets, own, (a, b) => datatype.compare(a, b)))
     context.report(node, fault);
   return facets;

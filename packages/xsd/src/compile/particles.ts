@@ -64,12 +64,10 @@ export class Particles {
       }
       default: {
         const kind = node.kind as 'sequence' | 'choice' | 'all';
-        const particles = node.children.flatMap((child) => {
-          const particle = this.read(child);
-          // A branch that may occur no times lets its choice be empty.
-          const empty: Particle = { kind: 'sequence', min: 1, max: 1, particles: [] };
-          return particle ?? (kind === 'choice' ? empty : []);
-        });
+        const particles = node.children.flatMap((child) => this.read(child) ?? []);
+        // A choice of nothing cannot be met, which is not what maxOccurs="0" on every branch means.
+        if (particles.length === 0 && node.children.length > 0 && kind === 'choice')
+          return { kind: 'sequence', min, max, particles };
         return { kind, min, max, particles: this.bounded(node, particles) };
       }
     }

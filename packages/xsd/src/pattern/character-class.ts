@@ -51,7 +51,7 @@ export function multiCharacterEscape(letter: string): CharacterClass | undefined
     case 'i':
       return subtract(matching(/[\p{Ll}\p{Lu}\p{Lo}\p{Lt}\p{Nl}_:ʻ-ˁՙۥۦ℮]/u), notInNames());
     case 'c':
-      return subtract(matching(/[\p{L}\p{Nl}\p{M}\p{Nd}_:.·\u0387℮-]/u), notInNames());
+      return subtract(matching(/[\p{L}\p{Nl}\p{M}\p{Nd}_:.·\u0387\u06dd\u06de℮-]/u), notInNames());
     case 'd':
       return matching(/\p{Nd}/u);
     case 'w':

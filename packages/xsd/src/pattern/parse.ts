@@ -89,7 +89,7 @@ class PatternParser {
     if (this.#take('(')) return this.#nested(() => this.#branches(), ')');
     if (this.#take('[')) return this.#build.leaf(this.#nested(() => this.#group(), ']'));
     if (this.#take('.')) return this.#build.leaf(matching(/[^\n\r]/));
-    if ('?*+'.includes(this.#peek())) this.#fail(`"${this.#peek()}" has nothing to repeat`);
+    if ('?*+{'.includes(this.#peek())) this.#fail(`"${this.#peek()}" has nothing to repeat`);
     if (this.#peek() === ']') this.#fail('"]" must be written "\\]"');
     const item = this.#character();
     return this.#build.leaf(typeof item === 'number' ? range(item, item) : item);

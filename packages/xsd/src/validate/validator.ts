@@ -262,7 +262,11 @@ export class Validator implements XmlHandler {
       if (plan !== undefined)
         this.#checkValue(tag, plan.datatype, attribute.value, plan.value, attribute.name);
       if (this.#identity.active) {
-        const datatype = plan?.datatype ?? this.#plan.datatypes.of(ANY_SIMPLE_TYPE);
+        const skipped =
+          index < 0 && type.anyAttribute?.process === 'skip' && !isXsiAttribute(attribute);
+        const datatype = skipped
+          ? undefined
+          : (plan?.datatype ?? this.#plan.datatypes.of(ANY_SIMPLE_TYPE));
         this.#identity.value(this.#depth, datatype, attribute.value, attribute);
       }
     }
