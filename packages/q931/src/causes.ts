@@ -1,3 +1,5 @@
+import { nameIn } from './names.js';
+
 /** The cause values of Q.850, by name. */
 export const causes = {
   unallocatedNumber: 1,
@@ -73,11 +75,7 @@ export const causes = {
   interworking: 127,
 } as const;
 
-/** A camel-case name as lower-case words. */
-export const words = (name: string): string => name.replace(/[A-Z]/g, (c) => ` ${c.toLowerCase()}`);
-
 /** A cause in words, such as `user busy`; `cause 120` for one that Q.850 does not assign. */
 export function causeName(cause: number): string {
-  const entry = Object.entries(causes).find(([, value]) => value === cause);
-  return entry ? words(entry[0]) : `cause ${cause}`;
+  return nameIn(causes, cause) ?? `cause ${cause}`;
 }

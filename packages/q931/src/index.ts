@@ -1,1 +1,15 @@
 export { causeName, causes } from './causes.js';
+export { elementIds } from './element-ids.js';
+export { createElement, createElements, readElement, readElements } from './element.js';
+export type { ElementName, ElementValues } from './element.js';
+export type { BearerCapability, BearerLayer } from './elements/bearer-capability.js';
+export type { Facility, UserUser } from './elements/carrier.js';
+export type { ChannelIdentification } from './elements/channel-identification.js';
+export type { CallState, Cause, Progress } from './elements/status.js';
+export type { Display, PartyNumber } from './elements/text.js';
+export { formatQ931 } from './format.js';
+export { messageTypeName, messageTypes } from './message-types.js';
+export { decodeQ931, encodeQ931 } from './message.js';
+export type { InformationElement, Q931DecodeOptions, Q931Message, Q931Options } from './message.js';
+export { encodeTpkt, TpktReader } from './tpkt.js';
+export type { TpktOptions } from './tpkt.js';
