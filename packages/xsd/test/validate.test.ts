@@ -8,6 +8,13 @@ test.each([
   ['decimal', 'totalDigits="3"', '012.30', '12.34', 'at most 3 digits'],
   ['decimal', 'enumeration="1.0"', '+1', '2', '"1.0"'],
   ['string', 'length="2"', '😀😀', 'abc', 'exactly 2 characters'],
+  [
+    'string',
+    'enumeration="\u00fc"',
+    '\u00fc',
+    'u\u0308',
+    '"\u00fc", in the same Unicode normalisation form',
+  ],
   ['token', 'maxLength="3"', ' a \n b ', 'a bc', 'at most 3 characters'],
   ['hexBinary', 'minLength="2"', '00ff', '00', 'at least 2 bytes'],
   [

@@ -6,7 +6,8 @@ import { scopeOf } from '../datatype/datatypes.js';
 import type { ElementId, TypeId } from '../model.js';
 import type { OpenElement } from '../validate/open-element.js';
 import type { ReadOptions } from '../validate/stream.js';
-import { findAttribute, isXsiAttribute, Validator } from '../validate/validator.js';
+import { Validator } from '../validate/validator.js';
+import { findAttribute, isXsiAttribute } from '../validate/values.js';
 import { toError } from '../validate/violation.js';
 import {
   get,

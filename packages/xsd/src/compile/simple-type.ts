@@ -27,7 +27,7 @@ function hasList(context: Context, id: TypeId): boolean {
 }
 
 /** The members of a union, those of nested unions included, at most. */
-const MAX_MEMBERS = 10_000;
+const MAX_MEMBERS = 1000;
 
 function countMembers(context: Context, ids: readonly TypeId[]): number {
   const parts = ids.map((id) => (context.type(id) as SimpleType).memberTypes ?? []);

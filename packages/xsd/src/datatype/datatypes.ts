@@ -147,9 +147,16 @@ export class Datatype {
     if (enumeration) {
       const keys = new Set(enumeration.map((literal) => this.keyOfLiteral(literal)));
       const expected = listOf(enumeration.map(({ text }) => describeValue(text)));
-      rules.push((text, _, scope) => (keys.has(this.key(text, scope)) ? undefined : expected));
+      rules.push((text, _, scope) => {
+        if (keys.has(this.key(text, scope))) return undefined;
+        // Otherwise the message would show two texts that look the same.
+        const alike = enumeration.some((literal) => literal.text.normalize() === text.normalize());
+        return alike && !this.members && type.primitive === 'string'
+          ? `${expected}, in the same Unicode normalisation form`
+          : expected;
+      });
     }
-    this.#anyText = rules.length === 0 && parts.length === 0 && space.expected === 'text';
+    this.#anyText = rules.length === 0 && parts.length === 0 && space.total === true;
     const plain = enumeration?.filter(
       ({ text, namespaces }) => !namespaces && !this.check(text, scopeOf({})),
     );

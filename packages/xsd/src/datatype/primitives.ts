@@ -31,6 +31,8 @@ export interface ValueSpace<T = unknown> {
   readonly expected: string;
   /** Reads normalised text. Text that is no value gives `undefined`, or throws `CodecError`. */
   parse(text: string, scope: NamespaceScope): T | undefined;
+  /** Every text is a value. */
+  readonly total?: boolean;
   /** Equal for equal values. */
   key(value: T): string;
   compare?(a: T, b: T): number;
@@ -47,6 +49,7 @@ function strings(expected: string, test?: (text: string) => boolean): ValueSpace
   return {
     expected,
     parse: test ? (text) => (test(text) ? text : undefined) : (text) => text,
+    total: !test,
     key: (text) => text,
     size: { unit: 'character', of: countCharacters },
   };

@@ -152,10 +152,9 @@ export class Declarations {
   }
 
   #descendants(id: TypeId): TypeId[] {
-    return (this.#model.types[id]!.subtypes ?? []).flatMap((subtype) => [
-      subtype,
-      ...this.#descendants(subtype),
-    ]);
+    const found = [id];
+    for (const type of found) found.push(...(this.#model.types[type]!.subtypes ?? []));
+    return found.slice(1);
   }
 
   #element(from: Module, id: ElementId | undefined): Code {

@@ -1,40 +1,19 @@
 // Schema-validity assessment of a stream of events (part 1, 3.3.4 and 3.4.4).
 import { describeValue } from '@x/bitstream';
 import { attributeValue, XSI_NAMESPACE } from '@x/xml';
-import type { Doctype, Position, StartTag, XmlAttribute, XmlHandler } from '@x/xml';
+import type { Doctype, Position, StartTag, XmlHandler } from '@x/xml';
 import { neededAt, skipTo } from '../automaton/content-model.js';
-import {
-  allows,
-  ANY_SIMPLE_TYPE,
-  ANY_TYPE,
-  derivesFrom,
-  describeType,
-  keyOfName,
-} from '../components.js';
-import { listOf, scopeOf, type Datatype } from '../datatype/datatypes.js';
+import { ANY_TYPE, derivesFrom, describeType, keyOfName } from '../components.js';
+import { listOf, scopeOf } from '../datatype/datatypes.js';
 import { collapse, isBlank } from '../datatype/white-space.js';
-import type { ElementId, ValueConstraint, Wildcard } from '../model.js';
-import { contrast, describeTerms, describeWildcard } from './expectation.js';
+import type { ElementId, Wildcard } from '../model.js';
+import { contrast, describeTerms } from './expectation.js';
 import { IdentityChecker } from './identity.js';
 import { OpenElement, pathOf } from './open-element.js';
-import type { AttributePlan, Plan, TypePlan } from './plan.js';
+import type { Plan, TypePlan } from './plan.js';
 import { References, type Place } from './references.js';
+import { ValueChecker } from './values.js';
 import { violationAt, type Violation } from './violation.js';
-
-export const isXsiAttribute = ({ namespace, localName }: XmlAttribute): boolean =>
-  namespace === XSI_NAMESPACE &&
-  /^(?:type|nil|schemaLocation|noNamespaceSchemaLocation)$/.test(localName);
-
-export function findAttribute(
-  { attributes }: TypePlan,
-  { namespace, localName }: XmlAttribute,
-): number {
-  for (let i = 0; i < attributes.length; i++) {
-    const plan = attributes[i]!;
-    if (plan.localName === localName && plan.namespace === namespace) return i;
-  }
-  return -1;
-}
 
 /** Validates one document, and goes on after each fault. */
 export class Validator implements XmlHandler {
@@ -46,6 +25,7 @@ export class Validator implements XmlHandler {
   readonly #open: OpenElement[] = [];
   readonly #references: References;
   readonly #identity: IdentityChecker;
+  readonly #values: ValueChecker;
   #depth = -1;
 
   /** Without `root`, any global element may be the root. */
@@ -54,8 +34,10 @@ export class Validator implements XmlHandler {
     this.#plan = plan;
     this.#onViolation = onViolation;
     const here = this.#here.bind(this);
-    this.#references = new References(this.#report.bind(this), here);
+    const report = this.#report.bind(this);
+    this.#references = new References(report, here);
     this.#identity = new IdentityChecker(plan.model, this.#open, here, this.#reportAt.bind(this));
+    this.#values = new ValueChecker(plan, this.#references, this.#identity, report);
   }
 
   get path(): string {
@@ -114,7 +96,8 @@ export class Validator implements XmlHandler {
         open.hasXsiType ? name : 'none',
       );
     }
-    if (hasAttributes || type.expectedAttributes > 0) this.#checkAttributes(tag, type);
+    if (hasAttributes || type.expectedAttributes > 0)
+      this.#values.checkAttributes(tag, type, depth);
   }
 
   #enterDeclared(open: OpenElement, id: ElementId): void {
@@ -250,101 +233,6 @@ export class Validator implements XmlHandler {
     );
   }
 
-  #checkAttributes(tag: StartTag, type: TypePlan): void {
-    const { attributes } = tag;
-    let expected = 0;
-    for (let i = 0; i < attributes.length; i++) {
-      const attribute = attributes[i]!;
-      const index = findAttribute(type, attribute);
-      const plan =
-        index < 0 ? this.#undeclaredAttribute(tag, type, attribute) : type.attributes[index];
-      if (index >= 0 && (plan!.required || plan!.value !== undefined)) expected++;
-      if (plan !== undefined)
-        this.#checkValue(tag, plan.datatype, attribute.value, plan.value, attribute.name);
-      if (this.#identity.active) {
-        const skipped =
-          index < 0 && type.anyAttribute?.process === 'skip' && !isXsiAttribute(attribute);
-        const datatype = skipped
-          ? undefined
-          : (plan?.datatype ?? this.#plan.datatypes.of(ANY_SIMPLE_TYPE));
-        this.#identity.value(this.#depth, datatype, attribute.value, attribute);
-      }
-    }
-    if (expected === type.expectedAttributes) return;
-    for (const plan of type.attributes) {
-      const { required, value, datatype, localName } = plan;
-      const matters =
-        required || (value !== undefined && (this.#identity.active || datatype.hasReferences));
-      if (!matters || attributeValue(tag, localName, plan.namespace) !== undefined) continue;
-      if (required) this.#report(tag, `the attribute ${keyOfName(plan)}`, 'none');
-      else {
-        this.#references.note(datatype, value!.text, tag, localName);
-        if (this.#identity.active) this.#identity.value(this.#depth, datatype, value!.text, plan);
-      }
-    }
-  }
-
-  #undeclaredAttribute(
-    tag: StartTag,
-    type: TypePlan,
-    attribute: XmlAttribute,
-  ): AttributePlan | undefined {
-    if (isXsiAttribute(attribute)) return undefined;
-    const wildcard = type.anyAttribute;
-    if (!wildcard || !allows(wildcard, attribute.namespace)) {
-      const names = [
-        ...type.attributes.map(keyOfName),
-        ...(wildcard ? [describeWildcard(wildcard, 'attribute')] : []),
-      ];
-      const expected = names.length === 0 ? 'no attribute' : `the attribute ${listOf(names)}`;
-      this.#report(tag, expected, keyOfName(attribute), attribute.name);
-      return undefined;
-    }
-    if (wildcard.process === 'skip') return undefined;
-    const plan = this.#plan.globalAttribute(attribute);
-    if (!plan && wildcard.process === 'strict') {
-      this.#report(
-        tag,
-        'an attribute that the schema declares, as the wildcard is strict',
-        keyOfName(attribute),
-        attribute.name,
-      );
-    }
-    // 3.4.4, clause 5.
-    const isId = (other: AttributePlan | undefined): boolean =>
-      other?.datatype.type.builtin === 'ID';
-    if (isId(plan)) {
-      const earlier = tag.attributes.slice(0, tag.attributes.indexOf(attribute));
-      if (
-        type.attributes.some(isId) ||
-        earlier.some(
-          (other) => findAttribute(type, other) < 0 && isId(this.#plan.globalAttribute(other)),
-        )
-      ) {
-        this.#report(tag, 'one attribute of type xs:ID at most', 'a second', attribute.name);
-      }
-    }
-    return plan;
-  }
-
-  #checkValue(
-    tag: StartTag,
-    datatype: Datatype,
-    text: string,
-    constraint: ValueConstraint | undefined,
-    attribute?: string,
-  ): void {
-    let expected = datatype.check(text, tag.scope);
-    if (expected === undefined && constraint?.fixed) {
-      const same =
-        (text === constraint.text && !constraint.namespaces) ||
-        datatype.key(text, tag.scope) === datatype.keyOfLiteral(constraint);
-      if (!same) expected = `the fixed value ${describeValue(constraint.text)}`;
-    }
-    if (expected !== undefined) this.#report(tag, expected, describeValue(text), attribute);
-    else if (datatype.hasReferences) this.#references.note(datatype, text, tag, attribute);
-  }
-
   text(text: string, at: Position): void {
     const open = this.current;
     const type = open?.type;
@@ -377,13 +265,13 @@ export class Validator implements XmlHandler {
     if (type !== undefined && !open.nil) {
       if (type.datatype !== undefined) {
         if (constraint !== undefined && open.text === '')
-          this.#checkValue(
+          this.#values.checkValue(
             { ...tag, scope: scopeOf(constraint) },
             type.datatype,
             constraint.text,
             undefined,
           );
-        else if (!open.faulty) this.#checkValue(tag, type.datatype, open.text, constraint);
+        else if (!open.faulty) this.#values.checkValue(tag, type.datatype, open.text, constraint);
       } else if (!open.state.accepts && !open.faulty) {
         const [expected] = describeTerms(this.#plan.model, neededAt(open.state), undefined);
         this.#report(at, expected, `the end of <${tag.name}>`);
