@@ -1,0 +1,24 @@
+// What the generators of the rule sets share.
+export { stringFacts } from './builtins.js';
+export { checkConstraints, inRanges } from './generator/checks.js';
+export type { Known } from './generator/checks.js';
+export {
+  additionsOf,
+  buildObject,
+  compareTags,
+  declareFields,
+  fieldsOf,
+  inTagOrder,
+  mayBeAbsent,
+  nameList,
+  switchOnAlternative,
+  takeComponents,
+} from './generator/components.js';
+export type { Field } from './generator/components.js';
+export { describeAlphabet } from './generator/describe.js';
+export { equals, sharedConstant } from './generator/equality.js';
+export type { Generator, Operation, Site } from './generator/generator.js';
+export { keyArguments, keyFields, switchOnContents, switchOnRow } from './generator/open-types.js';
+export { checkShape } from './generator/shapes.js';
+export type * from './model.js';
+export { add, formatRanges, hull, isOpenEnd } from './ranges.js';

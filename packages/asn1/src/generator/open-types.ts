@@ -1,0 +1,79 @@
+import { join, js, literal, type Code } from '@x/codegen';
+import type { KeyPath, OpenType, Type, TypeUse } from '../model.js';
+import type { Field } from './components.js';
+import { equals } from './equality.js';
+import type { Generator } from './generator.js';
+
+function parameter(type: Type, { up, names }: KeyPath): Code {
+  const index = type.outerKeys?.findIndex(
+    (key) => key.up === up && key.names.join() === names.join(),
+  );
+  return index === undefined || index < 0 ? js`undefined` : js`k${index}`;
+}
+
+/** The keys that the function of `parent` passes to that of a type inside it. */
+export function keyArguments(
+  g: Generator,
+  parent: Type,
+  child: TypeUse,
+  fields: readonly Field[] = [],
+): Code[] {
+  return (g.type(child).outerKeys ?? []).map(({ up, names }) => {
+    if (!('components' in parent)) return parameter(parent, { up, names });
+    if (up > 0) return parameter(parent, { up: up - 1, names });
+    const local = fields.find(({ name }) => name === names[0])?.local;
+    return local
+      ? names.slice(1).reduce((outer, name) => js`${outer}?.[${name}]`, local)
+      : js`undefined`;
+  });
+}
+
+/** The other fields that hold the keys of a field, and so must be decoded before it. */
+export function keyFields(g: Generator, field: Field, fields: readonly Field[]): Field[] {
+  const names = (g.type(field.use).outerKeys ?? [])
+    .filter(({ up }) => up === 0)
+    .map((key) => key.names[0]);
+  return fields.filter((other) => other !== field && names.includes(other.name));
+}
+
+/**
+ * For the function of an open type: runs the statements that `selected` gives for the row that
+ * the keys choose, which must return. Goes on when no row is chosen.
+ */
+export function switchOnRow(g: Generator, type: OpenType, selected: (use: TypeUse) => Code): Code {
+  const keys = type.keys.map(({ path, default: fallback }) =>
+    fallback ? js`(${parameter(type, path)} ?? ${literal(fallback.value)})` : parameter(type, path),
+  );
+  if (keys.length === 1 && type.rows.every(({ key }) => typeof key[0] !== 'object')) {
+    const cases = type.rows.map(
+      ({ key, use }) => js`case ${literal(key[0])}: {
+      ${selected(use)}
+    }`,
+    );
+    return js`switch (${keys[0]}) {
+      ${cases}
+    }`;
+  }
+  return js`${type.rows.map(({ key, use }) => {
+    const tests = key.map((value, i) => equals(g, g.type(type.keys[i]!.use), keys[i]!, value));
+    return js`if (${tests.length === 0 ? true : join(tests, js` && `)}) {
+      ${selected(use)}
+    }`;
+  })}`;
+}
+
+/**
+ * For the function of a string with CONTAINING: like {@link switchOnRow}. An open type there adds
+ * no wrapper of its own, so `selected` gets the type that it chooses.
+ */
+export function switchOnContents(
+  g: Generator,
+  use: TypeUse | undefined,
+  selected: (use: TypeUse) => Code,
+): Code {
+  if (!use) return js``;
+  const type = g.type(use);
+  return type.kind === 'open' && use.tags.length === 0
+    ? switchOnRow(g, type, selected)
+    : selected(use);
+}

@@ -1,0 +1,58 @@
+// What generated code and the rule sets' own runtimes call.
+export { allocate, copyBytes, sameBits, sameBytes, trimBits } from './runtime/bytes.js';
+export { Context } from './runtime/context.js';
+export { externalFromWire, externalToWire } from './runtime/external.js';
+export { isGeneralizedTime, isIri, isRelativeIri, isUtcTime } from './runtime/formats.js';
+export {
+  addIntegers,
+  integerFromBytes,
+  integerSize,
+  integerToBytes,
+  narrow,
+} from './runtime/integer.js';
+export { isOid, oidFromBytes, oidToBytes } from './runtime/oid.js';
+export { realFromBytes, realToBytes, splitReal } from './runtime/real.js';
+export {
+  asInteger,
+  isBitString,
+  missingComponent,
+  unknownName,
+  wrongChoice,
+  wrongShape,
+} from './runtime/shapes.js';
+export { suggest } from './runtime/suggest.js';
+export { formatTag } from './runtime/tag.js';
+export {
+  CHUNK,
+  codeUnits,
+  countCodePoints,
+  describeCharacter,
+  fromCodeUnits,
+  textFromOctets,
+  textFromUtf8,
+  textToOctets,
+  textToUtf8,
+  violateAlphabet,
+} from './runtime/text.js';
+export { collectTrace, traceEncoding } from './runtime/trace.js';
+export {
+  asRaw,
+  asUnknownAdditions,
+  asUnknownAlternative,
+  unknownItemNumber,
+} from './runtime/unknown.js';
+export { isRaw } from './runtime/values.js';
+export type {
+  BinaryCodec,
+  CodecOptions,
+  DecodeOptions,
+  EncodeOptions,
+  Raw,
+  TextCodec,
+  TextEncodeOptions,
+  TracingCodec,
+  UnknownAdditions,
+  UnknownAlternative,
+  UnknownPart,
+} from './runtime/values.js';
+export type { Integer, Ranges } from './model.js';

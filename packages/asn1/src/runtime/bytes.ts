@@ -1,0 +1,57 @@
+import { lastSetBit, type BitString } from '@x/bitstream';
+
+// V8 keeps up to 64 bytes inside the array object; a longer array costs a call to the allocator,
+// over ten times the price of a view. So those are cut from a shared slab, and never reused.
+const INLINE_SIZE = 64;
+const SLAB_SIZE = 32768;
+
+let slab = /* @__PURE__ */ new ArrayBuffer(0);
+let used = 0;
+
+/** Zeroed bytes that belong to the caller. */
+export function allocate(size: number): Uint8Array {
+  if (size <= INLINE_SIZE || size > SLAB_SIZE / 4) return new Uint8Array(size);
+  // A slab that was transferred to a worker has no length left, and is replaced here too.
+  if (used + size > slab.byteLength) {
+    slab = new ArrayBuffer(SLAB_SIZE);
+    used = 0;
+  }
+  const bytes = new Uint8Array(slab, used, size);
+  used += (size + 7) & -8;
+  return bytes;
+}
+
+/** A copy of `size` bytes of `source`, from `start`. */
+export function copyBytes(source: Uint8Array, start: number, size: number): Uint8Array {
+  const bytes = allocate(size);
+  if (size > INLINE_SIZE) bytes.set(source.subarray(start, start + size));
+  else for (let i = 0; i < size; i++) bytes[i] = source[start + i]!;
+  return bytes;
+}
+
+export function sameBytes(a: unknown, b: Uint8Array): boolean {
+  return a instanceof Uint8Array && a.length === b.length && a.every((byte, i) => byte === b[i]);
+}
+
+/** With named bits, trailing zeros do not count (X.680 22.7). */
+export function sameBits(a: BitString, b: BitString, named: boolean): boolean {
+  const length = named ? lastSetBit(b) + 1 : b.length;
+  if ((named ? lastSetBit(a) + 1 : a.length) !== length) return false;
+  for (let i = 0; i < length; i += 8) {
+    if ((a.bytes[i >>> 3]! ^ b.bytes[i >>> 3]!) & (0xff00 >>> Math.min(8, length - i)))
+      return false;
+  }
+  return true;
+}
+
+/** Named bits with as few trailing zeros as a size of at least `min` allows. */
+export function trimBits(bits: BitString, min: number): BitString {
+  if (bits.length === min) return bits;
+  const significant = lastSetBit(bits) + 1;
+  const length = Math.max(min, significant);
+  if (length === bits.length) return bits;
+  const bytes = new Uint8Array((length + 7) >>> 3);
+  bytes.set(bits.bytes.subarray(0, (significant + 7) >>> 3));
+  if (significant & 7) bytes[significant >>> 3]! &= 0xff00 >>> (significant & 7);
+  return { bytes, length };
+}

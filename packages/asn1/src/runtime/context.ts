@@ -1,0 +1,111 @@
+import {
+  CodecError,
+  defaultLimits,
+  describeValue,
+  formatPath,
+  limitError,
+  resolveLimits,
+  type CodecErrorCode,
+  type CodecErrorDetails,
+  type Limits,
+  type PathSegment,
+} from '@x/bitstream';
+import type { DecodeOptions, EncodeOptions } from './values.js';
+
+const NO_OPTIONS = {};
+
+/**
+ * What every reader and writer knows: the options, the limits, and which field it is in. The path
+ * is kept on the way down, at two stores a field, because `onViolation` needs it while the codec
+ * goes on. A function of generated code starts with `const d = enter()`, and says `at(d, name)`
+ * before a component and `up(d)` after.
+ */
+export abstract class Context {
+  /** The position, in the unit of the subclass. */
+  pos: number = 0;
+  options: DecodeOptions & EncodeOptions = NO_OPTIONS;
+  limits: Readonly<Limits> = defaultLimits;
+  lazy: boolean = false;
+  /** How many entries of `path` are current. */
+  depth: number = 0;
+  readonly path: PathSegment[] = [''];
+  /** List items so far. */
+  items: number = 0;
+
+  /** Says where a position is, in the terms of an error. */
+  protected abstract where(position: number): CodecErrorDetails;
+
+  /** Gets ready for one message. */
+  protected reset(options: (DecodeOptions & EncodeOptions) | undefined): void {
+    this.pos = this.depth = this.items = 0;
+    if (options === undefined && this.options === NO_OPTIONS) return;
+    this.options = options ?? NO_OPTIONS;
+    this.limits = resolveLimits(options?.limits);
+    this.lazy = options?.lazyOpenTypes === true;
+  }
+
+  enter(): number {
+    if (this.depth >= this.limits.maxDepth) this.tooDeep();
+    return this.depth;
+  }
+
+  at(depth: number, segment: PathSegment): this {
+    this.path[depth] = segment;
+    this.depth = depth + 1;
+    return this;
+  }
+
+  up(depth: number): this {
+    this.depth = depth;
+    return this;
+  }
+
+  /** Counts list items against the limit, before they are allocated. */
+  spend(items: number): void {
+    if ((this.items += items) > this.limits.maxItems) {
+      throw this.overLimit('maxItems', `a count of ${this.items} items`);
+    }
+  }
+
+  error(code: CodecErrorCode, details: CodecErrorDetails, position: number = this.pos): CodecError {
+    return new CodecError(code, { ...details, ...this.#place(position) });
+  }
+
+  overLimit(name: keyof Limits, found: string, position: number = this.pos): CodecError {
+    return limitError(name, this.limits, found, this.#place(position));
+  }
+
+  /** Throws `error`, unless the caller listens for violations. */
+  excuse(error: CodecError): void {
+    if (!this.options.onViolation) throw error;
+    this.options.onViolation(error);
+  }
+
+  /** A value that breaks a constraint. */
+  violate(expected: string, value: unknown, position?: number): void {
+    this.excuse(this.error('constraint', { expected, found: describeValue(value) }, position));
+  }
+
+  violateSize(expected: string, size: number, position?: number): void {
+    this.excuse(this.error('constraint', { expected, found: `a size of ${size}` }, position));
+  }
+
+  /** Completes an error from code that does not know the field or the position. */
+  locate(error: unknown, position: number = this.pos): unknown {
+    // With the depth limit lifted, the stack is the limit.
+    if (error instanceof RangeError && /call stack/i.test(error.message)) {
+      return this.error('limit', { reason: `${this.depth} levels of nesting exhaust the stack` });
+    }
+    if (!(error instanceof CodecError) || error.path !== '') return error;
+    if (error.offset === undefined && error.line === undefined) error.at(this.where(position));
+    return error.within(...this.path.slice(0, this.depth));
+  }
+
+  private tooDeep(): never {
+    throw this.overLimit('maxDepth', `a nesting of ${this.depth + 1} levels`);
+  }
+
+  #place(position: number): CodecErrorDetails {
+    return { path: formatPath(this.path.slice(0, this.depth)), ...this.where(position) };
+  }
+}

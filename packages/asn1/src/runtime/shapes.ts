@@ -1,0 +1,67 @@
+// What an encoder does when a value may not have the shape of its type.
+import { describeValue, type BitString, type CodecError } from '@x/bitstream';
+import type { Integer } from '../model.js';
+import type { Context } from './context.js';
+import { narrow } from './integer.js';
+import { suggest } from './suggest.js';
+
+export function wrongShape(context: Context, expected: string, value: unknown): CodecError {
+  return context.error('invalid-value', { expected, found: describeValue(value) });
+}
+
+/** For a value that is not a safe integer: takes a `bigint`, and refuses the rest. */
+export function asInteger(context: Context, value: unknown): Integer {
+  if (typeof value === 'bigint') return narrow(value);
+  throw wrongShape(
+    context,
+    Number.isInteger(value) ? 'a bigint, as a number this large is not exact' : 'an integer',
+    value,
+  );
+}
+
+export function isBitString(value: unknown): value is BitString {
+  if (typeof value !== 'object' || value === null) return false;
+  const { bytes, length } = value as Partial<BitString>;
+  if (!(bytes instanceof Uint8Array) || typeof length !== 'number') return false;
+  return length >>> 0 === length && bytes.length === (length + 7) >>> 3;
+}
+
+/** A name that the type does not have. `names` lists those it has, with spaces between. */
+export function unknownName(
+  context: Context,
+  noun: string,
+  name: unknown,
+  names: string,
+  code: 'invalid-value' | 'malformed' = 'invalid-value',
+  position?: number,
+): CodecError {
+  const known = names.split(' ');
+  const found = describeValue(name);
+  const expected = `one of ${known.slice(0, 12).join(', ')}${known.length > 12 ? ', …' : ''}`;
+  const hint =
+    (typeof name === 'string' && suggest(name, known)) ||
+    (names === '' ? '' : `; expected ${expected}`);
+  return context.error(
+    code,
+    { reason: `there is no ${noun} ${found}${hint}`, expected, found },
+    position,
+  );
+}
+
+/** A mandatory component is absent. The context is already at that component. */
+export function missingComponent(
+  context: Context,
+  code: 'invalid-value' | 'malformed' = 'invalid-value',
+): CodecError {
+  return context.error(code, {
+    reason: 'this mandatory component is missing',
+    expected: 'a value',
+    found: 'nothing',
+  });
+}
+
+export function wrongChoice(context: Context, value: object): CodecError {
+  const keys = Object.keys(value).filter((key) => value[key as keyof object] !== undefined);
+  const found = keys.length === 0 ? 'none' : keys.slice(0, 5).join(' and ');
+  return context.error('invalid-value', { expected: 'exactly one alternative', found });
+}
