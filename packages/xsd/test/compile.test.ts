@@ -101,3 +101,15 @@ test('the model is plain data, with subtypes and members in order', () => {
   expect(a.subtypes!.map((id) => model.types[id]!.name!.localName)).toEqual(['B']);
   expect(model.elements[1]!.members).toEqual([0, 2]);
 });
+
+test('refuses groups that nest too deep', () => {
+  const nest = (content: string) =>
+    '<xs:sequence>'.repeat(100) + content + '</xs:sequence>'.repeat(100);
+  const groups = Array.from(
+    { length: 200 },
+    (_, i) => `<xs:group name="g${i}">${nest(`<xs:group ref="g${i + 1}"/>`)}</xs:group>`,
+  );
+  expect(() => compile(`${groups.join('')}<xs:group name="g200">${nest('')}</xs:group>`)).toThrow(
+    /nest over 400 levels/,
+  );
+});

@@ -1,6 +1,6 @@
 import { allows, keyOfName, maxOf, nameKey, substitutes } from '../components.js';
 import type { ElementId, Particle, Wildcard, XsdModel } from '../model.js';
-import { after, begin, canEnd, movesOf, StateCache, type Move, type Rest } from './derivative.js';
+import { after, begin, canEnd, movesOf, StateCache, type Rest } from './derivative.js';
 import { ExpressionBuilder, type Expression } from './expression.js';
 
 /** One place in a content model: the declarations that it matches by name, or a wildcard. */
@@ -73,21 +73,23 @@ const matches = (term: Term, key: string, namespace: string): boolean =>
   term.wildcard ? allows(term.wildcard, namespace) : term.elements.has(key);
 
 class OrderedState extends ContentState {
-  readonly #moves: Move<Term>[];
+  readonly #rests: Rest<Term>[];
   readonly #states: StateCache<Term, OrderedState>;
 
   constructor(rests: Rest<Term>[], shared: boolean, states: StateCache<Term, OrderedState>) {
     super(rests.some(canEnd), shared);
-    this.#moves = movesOf(rests);
+    this.#rests = rests;
     this.#states = states;
   }
 
   terms(): Term[] {
-    return [...new Set(this.#moves.map((move) => move.leaf))];
+    return [...new Set(movesOf(this.#rests).map((move) => move.leaf))];
   }
 
   follow(terms: readonly Term[]): ContentState {
-    return this.#states.get(after(this.#moves.filter((move) => terms.includes(move.leaf))));
+    return this.#states.get(
+      after(movesOf(this.#rests).filter((move) => terms.includes(move.leaf))),
+    );
   }
 }
 
@@ -169,12 +171,21 @@ export function startOf(model: XsdModel, root: Particle | undefined): ContentSta
 /** How many states are searched for a way to go on after a fault. */
 const SEARCHED_STATES = 200;
 
-/** The nearest later state that takes a child, as if what lies between had been there. */
+const searches = /* @__PURE__ */ new WeakMap<ContentState, Map<string, Transition | undefined>>();
+
+/** The nearest later state that takes a declared child, as if what lies between had been there. */
 export function skipTo(
   from: ContentState,
   namespace: string,
   localName: string,
 ): Transition | undefined {
+  const known = searches.get(from) ?? new Map<string, Transition | undefined>();
+  const key = nameKey(namespace, localName);
+  if (!known.has(key)) searches.set(from, known.set(key, search(from, namespace, localName)));
+  return known.get(key);
+}
+
+function search(from: ContentState, namespace: string, localName: string): Transition | undefined {
   if (from instanceof AllState) return undefined;
   const seen = new Set([from]);
   for (const state of seen) {

@@ -43,39 +43,47 @@ export function canEnd<Leaf>(rest: Rest<Leaf>): boolean {
   return true;
 }
 
-function enter<Leaf>(node: Expression<Leaf>, next: Rest<Leaf>, moves: Move<Leaf>[]): void {
-  if (node.kind === 'repeat') expand({ node, min: node.min, max: node.max, next }, moves);
-  else expand({ node, min: 0, max: 0, next }, moves);
-}
-
-function expand<Leaf>({ node, min, max, next }: Frame<Leaf>, moves: Move<Leaf>[]): void {
-  switch (node.kind) {
-    case 'leaf':
-      moves.push({ leaf: node.leaf, rest: next });
-      return;
-    case 'choice':
-      for (const item of node.items) enter(item, next, moves);
-      return;
-    case 'repeat': {
-      const again = max > 1 ? { node, min: Math.max(0, min - 1), max: max - 1, next } : next;
-      enter(node.item, again, moves);
-      return;
-    }
-    case 'sequence':
-      for (let i = min; i < node.items.length; i++) {
-        const item = node.items[i]!;
-        enter(item, i + 1 < node.items.length ? { node, min: i + 1, max: 0, next } : next, moves);
-        if (!item.nullable) return;
-      }
-  }
-}
-
 /** Every leaf that may come next, in the expression's order. */
 export function movesOf<Leaf>(alternatives: readonly Rest<Leaf>[]): Move<Leaf>[] {
   const moves: Move<Leaf>[] = [];
+  // Alternatives in one run of optional items would each list the rest of the run.
+  const visited = alternatives.length > 8 ? new Map<Rest<Leaf>, Set<number>>() : undefined;
+  const isNew = (item: Expression<Leaf>, next: Rest<Leaf>): boolean => {
+    if (!visited) return true;
+    const items = visited.get(next) ?? new Set<number>();
+    visited.set(next, items);
+    return items.size < items.add(item.id).size;
+  };
+
+  function enter(node: Expression<Leaf>, next: Rest<Leaf>): void {
+    if (node.kind === 'repeat') expand({ node, min: node.min, max: node.max, next });
+    else expand({ node, min: 0, max: 0, next });
+  }
+
+  function expand({ node, min, max, next }: Frame<Leaf>): void {
+    switch (node.kind) {
+      case 'leaf':
+        moves.push({ leaf: node.leaf, rest: next });
+        return;
+      case 'choice':
+        for (const item of node.items) enter(item, next);
+        return;
+      case 'repeat':
+        enter(node.item, max > 1 ? { node, min: Math.max(0, min - 1), max: max - 1, next } : next);
+        return;
+      case 'sequence':
+        for (let i = min; i < node.items.length; i++) {
+          const item = node.items[i]!;
+          if (!isNew(item, next)) return;
+          enter(item, i + 1 < node.items.length ? { node, min: i + 1, max: 0, next } : next);
+          if (!item.nullable) return;
+        }
+    }
+  }
+
   for (const rest of alternatives) {
     for (let frame = rest; frame; frame = frame.next) {
-      expand(frame, moves);
+      expand(frame);
       if (!isNullable(frame)) break;
     }
   }

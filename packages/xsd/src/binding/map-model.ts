@@ -64,7 +64,8 @@ class Mapper {
       const { name } = this.#model.types[at]!;
       const chosen =
         this.#scopes.types[at]!.as ?? choices.findLast(([to]) => isNamed(name, to))?.[1];
-      if (chosen || isNamed(name, 'xs:integer')) return chosen;
+      if (chosen || (name?.localName === 'integer' && name.namespace === XSD_NAMESPACE))
+        return chosen;
     }
     return undefined;
   }

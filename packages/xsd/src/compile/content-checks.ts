@@ -24,6 +24,9 @@ import { isWeaker, overlap } from './wildcard.js';
 
 /** The states that one check visits, at most. A fault beyond them goes unreported. */
 const VISITED_STATES = 2000;
+/** A wide model gets fewer states, since each costs the square of the width. */
+const stateBudget = (particle: Particle | undefined): number =>
+  Math.min(VISITED_STATES, Math.ceil(2e7 / (particle ? leavesOf(particle).length : 0) ** 2));
 
 /** Large counts decide ambiguity as small ones do: by whether they are exact. */
 function withSmallCounts(particle: Particle): Particle {
@@ -84,11 +87,12 @@ export function checkContentModel(context: Context, node: Node, particle: Partic
   if (!mayClash) return;
   const child = search(() => {
     const seen = new Set([startOf(model, withSmallCounts(particle))]);
+    const budget = stateBudget(particle);
     for (const state of seen) {
       const terms = state.terms();
       const found = contested(terms);
       if (found || particle.kind === 'all') return found;
-      for (const term of terms) if (seen.size < VISITED_STATES) seen.add(state.follow([term]));
+      for (const term of terms) if (seen.size < budget) seen.add(state.follow([term]));
     }
     return undefined;
   });
@@ -154,6 +158,7 @@ export function checkRestriction(
       [startOf(model, particle), startOf(model, baseParticle)],
     ];
     const seen = new Map<ContentState, Set<ContentState>>();
+    const budget = stateBudget(particle);
     for (const [state, base] of queue) {
       if (state.accepts && !base.accepts) return 'it may end where the base needs more';
       for (const { namespace, localName } of state
@@ -167,7 +172,7 @@ export function checkRestriction(
         const found = stepFault(context, own, inherited);
         if (found) return found;
         const partners = seen.get(own.next) ?? new Set();
-        if (partners.has(inherited.next) || queue.length >= VISITED_STATES) continue;
+        if (partners.has(inherited.next) || queue.length >= budget) continue;
         seen.set(own.next, partners.add(inherited.next));
         queue.push([own.next, inherited.next]);
       }

@@ -16,6 +16,7 @@ export class Particles {
   readonly #context: Context;
   readonly #elements: Elements;
   readonly #sizes = new WeakMap<Particle[], { size: number; depth: number }>();
+  #depth = 0;
 
   constructor(context: Context, elements: Elements) {
     this.#context = context;
@@ -34,7 +35,13 @@ export class Particles {
     const max = maxOccurs === 'unbounded' ? maxOccurs : count(maxOccurs);
     if (max !== 'unbounded' && min > max)
       this.#context.report(node, `minOccurs ${min} is above maxOccurs ${max}`);
+    if (this.#depth >= MAX_DEPTH) {
+      this.#context.report(node, `groups nest over ${MAX_DEPTH} levels deep here`);
+      return undefined;
+    }
+    this.#depth++;
     const particle = this.#term(node, min, max);
+    this.#depth--;
     const single = max === 0 || max === 1;
     if (particle?.kind === 'all') {
       const nested = node.parent?.kind === 'sequence' || node.parent?.kind === 'choice';
