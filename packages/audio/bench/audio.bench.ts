@@ -1,4 +1,5 @@
 // Every figure is the time for one 20 ms frame.
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as audio from '@x/audio';
@@ -6,7 +7,10 @@ import { compare, inProcess, isInstalled, notRun, run, scratchFolder, type Peer 
 
 const folder = scratchFolder();
 const program = join(folder, 'spandsp');
-if (isInstalled('gcc') && existsSync('/usr/include/spandsp.h')) {
+if (
+  spawnSync('gcc', ['-E', '-'], { input: '#include <spandsp.h>', stdio: ['pipe', 'ignore'] })
+    .status === 0
+) {
   run('gcc', ['-O2', join(import.meta.dirname, 'spandsp.c'), '-o', program, '-lspandsp']);
 } else notRun('spandsp', 'install gcc and libspandsp-dev');
 

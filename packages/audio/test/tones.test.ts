@@ -38,6 +38,16 @@ test.each(cases)(
   },
 );
 
+test.each([
+  { frequencies: [400, 450] },
+  { frequencies: [400, 425, 450] },
+  { frequencies: [400], modulation: { frequency: 17, depth: 0.9 } },
+])('knows Australian ringback made as %j', (sound) => {
+  const { segments } = tonePlan('au').tones.ringback;
+  const made = segments.map((segment, i) => (i % 2 ? segment : { ...segment, ...sound }));
+  expect(tonesIn(generateTone({ segments: made }), 'au')).toEqual(['ringback']);
+});
+
 test('follows one tone straight after another', () => {
   const { dial, busy, ringback } = tonePlan('us').tones;
   const call = [dial, ringback, busy, dial].map((tone) => generateTone(tone, { duration: 7000 }));

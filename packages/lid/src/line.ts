@@ -1,12 +1,12 @@
 import * as audio from '@x/audio';
 import { CallError, Emitter, systemClock, type Clock, type Events } from '@x/call';
+import { AudioPath, checkVolume } from './audio-path.js';
 import { LineReader, LineWriter, type BlockOptions } from './block-io.js';
-import { FRAME_SAMPLES, type DeviceEvent, type LineDevice } from './device.js';
+import type { DeviceEvent, LineDevice } from './device.js';
 import { awaitOutcome, dialOut, type DialOutOptions, type DialResult } from './dial-out.js';
 import { HookMonitor, type HookTiming } from './hook-monitor.js';
 import type { LineEvents, LineTone } from './line-events.js';
-import { Listener } from './listener.js';
-import { Player, soundOf, type LineSource, type Sound } from './player.js';
+import { soundOf, type LineSource, type Sound } from './player.js';
 import { RingCounter, startRinging } from './ringing.js';
 import { absent, waitOn, type WaitOptions } from './wait.js';
 
@@ -29,35 +29,22 @@ export interface RingOptions {
 
 /** Milliseconds on hook after which an exchange no longer takes the break for a flash. */
 const GUARD_TIME = 2000;
-/** GR-30 gives a telephone 160 ms to acknowledge; the rest is for hearing it out. */
-const ACK_TIMEOUT = 400;
-const SILENCE = /* @__PURE__ */ new Int16Array(FRAME_SAMPLES);
 
 /** An analogue line. It does in software whatever its device lacks. Times are in milliseconds. */
 export class Line implements Events<LineEvents> {
   readonly device: LineDevice;
   readonly clock: Clock;
   readonly plan: audio.TonePlan;
-  /** Gains in dB for what is played and what is captured. `-Infinity` mutes. */
-  playVolume: number = 0;
-  recordVolume: number = 0;
-  echoLevel: audio.EchoLevel = 'medium';
-  readonly #events = new Emitter<LineEvents & { acknowledged: [] }>();
-  readonly #player = new Player();
-  readonly #onHookData = new audio.CallerIdReceiver();
+  readonly #events = new Emitter<LineEvents>();
+  readonly #audio: AudioPath;
   readonly #modulation: audio.Modulation | undefined;
   readonly #hook: HookMonitor;
   readonly #rings: RingCounter;
-  /** There while the line is off hook. */
-  #listener: Listener | undefined;
+  #offHook = false;
   #onHookAt = -Infinity;
   #stopBell: (() => void) | undefined;
   #callerId: audio.CallerId | undefined;
   #messageWaiting = false;
-  #voice = false;
-  #awaitingAck = false;
-  #played: Int16Array = SILENCE;
-  #captured: Int16Array = SILENCE;
   #closing: Promise<void> | undefined;
 
   constructor(device: LineDevice, options: LineOptions = {}) {
@@ -66,6 +53,7 @@ export class Line implements Events<LineEvents> {
     this.clock = clock;
     this.plan = typeof country === 'string' ? audio.tonePlan(country) : country;
     this.#modulation = options.modulation;
+    this.#audio = new AudioPath(device, this.plan, this.#events, this.#receive.bind(this));
     this.#hook = new HookMonitor(clock, options.hookTiming, (event) => {
       if (event === 'flash') this.#events.emit('flash');
       else this.#changeHook(event === 'offHook');
@@ -77,7 +65,7 @@ export class Line implements Events<LineEvents> {
       report: (event) => {
         if (!this.#closing) this.#sense(event);
       },
-      exchange: (captured) => this.#exchange(captured),
+      exchange: (captured) => this.#audio.exchange(captured),
     });
   }
 
@@ -86,7 +74,7 @@ export class Line implements Events<LineEvents> {
   }
 
   get offHook(): boolean {
-    return this.#listener !== undefined;
+    return this.#offHook;
   }
 
   /** True through the pauses of the cadence too. */
@@ -111,24 +99,51 @@ export class Line implements Events<LineEvents> {
 
   /** The call-progress tone that is sounding now. */
   get tone(): audio.ProgressTone | undefined {
-    return this.#listener?.tone;
+    return this.#audio.tone;
   }
 
   /** Whether there is sound above the background. */
   get voice(): boolean {
-    return this.#voice;
+    return this.#audio.voice;
   }
 
   /** The last 20 ms each way, in dBm0. */
   get levels(): { readonly play: number; readonly record: number } {
-    return { play: audio.signalLevel(this.#played), record: audio.signalLevel(this.#captured) };
+    return this.#audio.levels;
+  }
+
+  /** The gain in dB of what is played. `-Infinity` mutes. */
+  get playVolume(): number {
+    return this.#audio.playVolume;
+  }
+
+  set playVolume(decibels: number) {
+    this.#audio.playVolume = checkVolume(decibels);
+  }
+
+  /** The gain in dB of what is captured. Tones and digits are heard whatever it is. */
+  get recordVolume(): number {
+    return this.#audio.recordVolume;
+  }
+
+  set recordVolume(decibels: number) {
+    this.#audio.recordVolume = checkVolume(decibels);
+  }
+
+  /** Default `medium`. It has no effect on a device that has no echo. */
+  get echoLevel(): audio.EchoLevel {
+    return this.#audio.echoLevel;
+  }
+
+  set echoLevel(level: audio.EchoLevel) {
+    this.#audio.echoLevel = new audio.EchoCanceller({ tail: 1, level }).level;
   }
 
   on<Name extends keyof LineEvents>(
     name: Name,
     listener: (...args: LineEvents[Name]) => void,
   ): () => void {
-    return (this.#events as Events<LineEvents>).on(name, listener);
+    return this.#events.on(name, listener);
   }
 
   /** Network: takes the line, or hangs up. */
@@ -143,11 +158,13 @@ export class Line implements Events<LineEvents> {
   /** Network: goes on hook for a moment. Default 500; much of Europe wants 100. */
   async flash(duration: number = 500): Promise<void> {
     const device = this.#as('network');
-    const listener = this.#requireHook(true);
+    this.#requireHook(true);
     if (device.flash) return device.flash(duration);
     device.setOffHook(false);
-    await waitOn(this, { timeout: duration });
-    if (this.#listener === listener) device.setOffHook(true);
+    const hungUp = await waitOn<boolean>(this, { timeout: duration }, (done) => [
+      this.on('hook', done),
+    ]);
+    if (hungUp === undefined) device.setOffHook(true);
   }
 
   /**
@@ -173,7 +190,7 @@ export class Line implements Events<LineEvents> {
     const data = callerId && this.#modulate(callerId);
     this.stopRinging();
     this.#stopBell = startRinging(this.clock, cadence, device.setRinging.bind(device), () => {
-      if (data) void this.#player.play(data, true);
+      if (data) void this.#audio.player.play(data, true);
     });
   }
 
@@ -181,7 +198,7 @@ export class Line implements Events<LineEvents> {
     if (!this.#stopBell) return;
     this.#stopBell();
     this.#stopBell = undefined;
-    this.#player.stop('tones');
+    this.#audio.player.stop('tones');
   }
 
   /** Terminal: turns the message lamp of a telephone that is on hook on or off. */
@@ -200,17 +217,7 @@ export class Line implements Events<LineEvents> {
   async sendCallWaiting(callerId: audio.CallerId): Promise<boolean> {
     this.#as('terminal');
     this.#requireHook(true);
-    const data = this.#modulate(callerId);
-    const beep = this.plan.tones.callWaiting.segments.slice(0, -1);
-    const segments = [...beep, { frequencies: [], duration: 40 }, ...audio.alertTone().segments];
-    if (!(await this.#play(new audio.ToneGenerator({ segments }), false))) return false;
-    this.#awaitingAck = true;
-    // The other party stays muted, so that speech cannot be taken for data.
-    void this.#player.play(soundOf(new Int16Array(ACK_TIMEOUT * 8)), true);
-    const acknowledged = await waitOn<boolean>(this, { timeout: ACK_TIMEOUT }, (done) => [
-      this.#events.on('acknowledged', done.bind(undefined, true)),
-    ]).finally(() => (this.#awaitingAck = false));
-    return acknowledged === true && this.#play(data, false);
+    return this.#audio.sendCallWaiting(this.#modulate(callerId));
   }
 
   /** Plays one of the country's tones, or any. False if it is stopped or replaced before its end. */
@@ -220,7 +227,7 @@ export class Line implements Events<LineEvents> {
   }
 
   stopTone(): void {
-    this.#player.stop('tones');
+    this.#audio.player.stop('tones');
   }
 
   /** Plays DTMF, after any that is still playing. False if the line hangs up first. */
@@ -250,8 +257,8 @@ export class Line implements Events<LineEvents> {
 
   /** Mixes a source into what is played. Gives the function that takes it out. */
   addSource(source: LineSource): () => void {
-    this.#player.sources.add(source);
-    return () => void this.#player.sources.delete(source);
+    this.#audio.player.sources.add(source);
+    return () => void this.#audio.player.sources.delete(source);
   }
 
   /** Reads what is captured from now until the line hangs up, in a format and a frame size. */
@@ -282,9 +289,9 @@ export class Line implements Events<LineEvents> {
     throw new CallError('unsupported', `That needs a ${kind} line, and ${device.name} is not one`);
   }
 
-  #requireHook(offHook: boolean): Listener | undefined {
+  #requireHook(offHook: boolean): void {
     if (!this.present) throw absent();
-    if (offHook === this.offHook) return this.#listener;
+    if (offHook === this.offHook) return;
     throw new CallError(
       offHook ? 'invalid-state' : 'busy',
       `The line is ${offHook ? 'on' : 'off'} hook`,
@@ -299,20 +306,18 @@ export class Line implements Events<LineEvents> {
   #play(sound: Sound, yields: boolean): Promise<boolean> {
     if (this.device.lacksAudio) throw new CallError('unsupported', 'This line carries no audio');
     this.#requireHook(this.device.kind === 'network' || this.offHook);
-    return this.#player.play(sound, yields);
+    return this.#audio.player.play(sound, yields);
   }
 
   #changeHook(offHook: boolean): void {
     if (offHook === this.offHook) return;
     this.stopRinging();
     this.#rings.reset();
-    this.#player.stop('all');
-    this.#listener = offHook ? new Listener(this.plan, this.device.echoTail) : undefined;
+    this.#offHook = offHook;
+    this.#audio.restart(offHook);
     if (!offHook) {
       this.#onHookAt = this.clock.now();
       this.#callerId = undefined;
-      this.#captured = SILENCE;
-      this.#setVoice(false);
     }
     this.#events.emit('hook', offHook);
   }
@@ -322,10 +327,6 @@ export class Line implements Events<LineEvents> {
     this.#rings.reset();
     this.#callerId = undefined;
     if (rang) this.#events.emit('ringStop');
-  }
-
-  #setVoice(voice: boolean): void {
-    if (voice !== this.#voice) this.#events.emit('voice', (this.#voice = voice));
   }
 
   #sense(event: DeviceEvent): void {
@@ -344,8 +345,8 @@ export class Line implements Events<LineEvents> {
         if (this.offHook) events.emit('disconnect', 'loop');
         break;
       case 'digit':
-        this.#digit(event.digit, undefined);
-        this.#digit(event.digit, event.duration);
+        this.#audio.digit(event.digit, undefined);
+        this.#audio.digit(event.digit, event.duration);
         break;
       case 'message':
         this.#receive(event.message);
@@ -360,17 +361,9 @@ export class Line implements Events<LineEvents> {
         this.#hook.reset();
         this.#changeHook(false);
         this.stopRinging();
-        this.#player.stop('all');
+        this.#audio.player.stop('all');
         this.#ringingStopped();
     }
-  }
-
-  /** Without a duration, the key has only gone down. */
-  #digit(digit: string, duration: number | undefined): void {
-    if (this.#awaitingAck && (digit === 'D' || digit === 'A')) {
-      if (duration !== undefined) this.#events.emit('acknowledged');
-    } else if (duration === undefined) this.#events.emit('digitStart', digit);
-    else this.#events.emit('digit', digit, duration);
   }
 
   #receive(message: audio.CallerIdMessage | undefined): void {
@@ -386,39 +379,5 @@ export class Line implements Events<LineEvents> {
       this.#rings.expectRing();
     }
     this.#events.emit('callerId', message, this.offHook);
-  }
-
-  #exchange(input: Int16Array): Int16Array {
-    const listener = this.#listener;
-    if (listener) this.#listen(listener, input);
-    else if (this.device.kind === 'network') {
-      for (const { message } of this.#onHookData.process(input)) this.#receive(message);
-    }
-    const output = this.#player.next();
-    return (this.#played = this.playVolume ? audio.applyGain(output, this.playVolume) : output);
-  }
-
-  #listen(listener: Listener, input: Int16Array): void {
-    const network = this.device.kind === 'network';
-    // Signals are found before the volume is applied, so that muting does not hide them.
-    const clean = listener.cancelEcho(this.#played, input, this.echoLevel);
-    const { signals, voice, alert } = listener.hear(this.#played, clean);
-    this.#captured = this.recordVolume ? audio.applyGain(clean, this.recordVolume) : clean;
-    this.#setVoice(voice);
-    if (alert && network) {
-      const ack = audio.dtmfTone('D', { duration: 60, gap: 1000 });
-      void this.#player.play(new audio.ToneGenerator(ack), true);
-    }
-    for (const signal of signals) {
-      if (signal.kind === 'data') this.#receive(signal.message);
-      else if (signal.kind === 'tone') {
-        this.#events.emit('tone', signal.tone);
-        const gone = signal.tone === 'busy' || signal.tone === 'congestion';
-        if (gone && network) this.#events.emit('disconnect', 'tone');
-      } else if (!this.device.detectsDigits) {
-        this.#digit(signal.digit, signal.type === 'end' ? signal.duration : undefined);
-      }
-    }
-    if (this.offHook) this.#events.emit('audio', this.#captured);
   }
 }

@@ -1,6 +1,6 @@
 import { meanSquare, powerOf } from '../level.js';
 import { Blocks } from '../samples.js';
-import { measure, rectangle } from '../spectrum.js';
+import { measurePair, rectangle } from '../spectrum.js';
 import type { Tone } from '../tones/generator.js';
 
 const FREQUENCIES = [2130, 2750] as const;
@@ -29,9 +29,9 @@ export class AlertDetector {
     let ended = false;
     this.#blocks.split(samples, (source, at) => {
       const total = meanSquare(source, at, BLOCK);
-      const low = total > MIN_POWER ? measure(source, at, WINDOW, FREQUENCIES[0]).power : 0;
-      const high = low > total / 10 ? measure(source, at, WINDOW, FREQUENCIES[1]).power : 0;
-      if (high > total / 10 && low + high > total * 0.75) this.#run++;
+      const pair = total > MIN_POWER ? measurePair(source, at, WINDOW, ...FREQUENCIES) : [];
+      const [low = 0, high = 0] = pair.map(({ power }) => power);
+      if (Math.min(low, high) > total / 10 && low + high > total * 0.75) this.#run++;
       else {
         ended ||= this.#run >= SHORTEST && this.#run <= LONGEST;
         this.#run = 0;

@@ -112,11 +112,13 @@ export class DtmfDetector {
 
   /** Leaves the power of the key's two tones in `#power`. */
   #likeliestKey(source: Int16Array, at: number): number {
-    let total = 0;
+    // In integers, with 8 bits dropped from each sum of two squares so that the total fits.
+    let sum = 0;
     for (let i = at; i < at + BLOCK; i += 2) {
-      total += Math.imul(source[i]!, source[i]!) + Math.imul(source[i + 1]!, source[i + 1]!);
+      const pair = Math.imul(source[i]!, source[i]!) + Math.imul(source[i + 1]!, source[i + 1]!);
+      sum = (sum + (pair >>> 8)) | 0;
     }
-    total /= BLOCK;
+    const total = (sum * 256) / BLOCK;
     if (total < MIN_POWER) return NONE;
     const column = this.#strongest(COLUMN_BANK, source, at);
     const columnPower = this.#power;

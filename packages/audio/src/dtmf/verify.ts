@@ -1,5 +1,5 @@
 import { dbm0Of, powerOf } from '../level.js';
-import { frequencyError, hann, measure, rectangle } from '../spectrum.js';
+import { frequencyError, hann, measurePair, rectangle, type Component } from '../spectrum.js';
 import { COLUMNS, ROWS } from './keypad.js';
 
 /** 30 ms: between the 23 ms that Q.24 rejects and the 40 ms that it accepts. */
@@ -21,40 +21,61 @@ export const MIN_POWER: number = /* @__PURE__ */ powerOf(-40);
 const MIN_PURITY = 0.88;
 /** A burst of 23 ms scores at most 0.68, and a steady one 1. */
 const MIN_FILL = 0.8;
-const DIAL_TONES = [[350, 440], [425]];
 
-/** The true frequency of the steady tone near `nominal`, if there is one. */
-function steadyFrequency(span: Int16Array, nominal: number): number | undefined {
-  const middle = measure(span, HOP, SHORT, nominal).phase;
-  const early = frequencyError(measure(span, 0, SHORT, nominal).phase, middle, HOP, nominal);
-  const late = frequencyError(middle, measure(span, 2 * HOP, SHORT, nominal).phase, HOP, nominal);
+/** The true frequency near `nominal`, if three measurements, a hop apart, show a steady one. */
+function steadyFrequency(
+  nominal: number,
+  a: Component,
+  b: Component,
+  c: Component,
+): number | undefined {
+  const early = frequencyError(a, b, HOP, nominal);
+  const late = frequencyError(b, c, HOP, nominal);
   const error = (early + late) / 2;
   const steady = Math.abs(early - late) <= MAX_GLIDE && Math.abs(error) <= nominal * MAX_OFFSET;
   return steady ? nominal + error : undefined;
 }
 
+/** Whether the key's tones, alone or with a dial tone, are nearly all that there is. */
+function isPure(span: Int16Array, power: number): boolean {
+  let even = 0;
+  let odd = 0;
+  for (let i = 0; i < SPAN; i += 2) {
+    even += Math.imul(span[i]!, span[i]!) * TAPERED[i]!;
+    odd += Math.imul(span[i + 1]!, span[i + 1]!) * TAPERED[i + 1]!;
+  }
+  const total = (even + odd) / SPAN;
+  if (power >= total * MIN_PURITY) return true;
+  const american = measurePair(span, 0, TAPERED, 350, 440);
+  const [european, japanese] = measurePair(span, 0, TAPERED, 425, 400);
+  const dialTones = [
+    american[0].power + american[1].power,
+    american[1].power,
+    european.power,
+    japanese.power,
+  ];
+  return dialTones.some((dial) => Math.abs((power + dial) / total - 1) < 0.04);
+}
+
 /** Checks that `key` sounds throughout `span`, within the limits of Q.24, and gives its level. */
 export function verifyKey(span: Int16Array, key: number): number | undefined {
-  const low = steadyFrequency(span, ROWS[key >> 2]!);
-  const high = low && steadyFrequency(span, COLUMNS[key & 3]!);
+  const nominalLow = ROWS[key >> 2]!;
+  const nominalHigh = COLUMNS[key & 3]!;
+  const early = measurePair(span, 0, SHORT, nominalLow, nominalHigh);
+  const middle = measurePair(span, HOP, SHORT, nominalLow, nominalHigh);
+  const late = measurePair(span, 2 * HOP, SHORT, nominalLow, nominalHigh);
+  const low = steadyFrequency(nominalLow, early[0], middle[0], late[0]);
+  const high = low && steadyFrequency(nominalHigh, early[1], middle[1], late[1]);
   if (!low || !high) return undefined;
 
-  const row = measure(span, 0, TAPERED, low).power;
-  const column = measure(span, 0, TAPERED, high).power;
+  const tapered = measurePair(span, 0, TAPERED, low, high);
+  const row = tapered[0].power;
+  const column = tapered[1].power;
   if (Math.min(row, column) < MIN_POWER) return undefined;
   if (row > column * MAX_ROW_EXCESS || column > row * MAX_COLUMN_EXCESS) return undefined;
 
   // A taper hardly sees the ends of the span, so a short burst measures less without one.
-  const flat = measure(span, 0, FLAT, low).power + measure(span, 0, FLAT, high).power;
-  if (flat < (row + column) * MIN_FILL) return undefined;
-
-  let total = 0;
-  for (let i = 0; i < SPAN; i++) total += (span[i]! * span[i]! * TAPERED[i]!) / SPAN;
-  const pure =
-    row + column >= total * MIN_PURITY ||
-    DIAL_TONES.some((tone) => {
-      const dial = tone.reduce((sum, hertz) => sum + measure(span, 0, TAPERED, hertz).power, 0);
-      return Math.abs((row + column + dial) / total - 1) < 0.04;
-    });
-  return pure ? dbm0Of(row + column) : undefined;
+  const flat = measurePair(span, 0, FLAT, low, high);
+  if (flat[0].power + flat[1].power < (row + column) * MIN_FILL) return undefined;
+  return isPure(span, row + column) ? dbm0Of(row + column) : undefined;
 }

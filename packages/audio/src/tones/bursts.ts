@@ -141,7 +141,9 @@ export class BurstFinder {
         ),
       );
       const sum = shares.reduce((a, b) => a + b);
-      if (sum > 0.72 && Math.min(...shares) > 0.1) matches |= 1 << index;
+      // A close pair stands for a modulated tone, which exchanges make in several ways.
+      const close = set.at(-1)! - set[0]! < TOLERANCE_HERTZ;
+      if (sum > 0.72 && (close || Math.min(...shares) > 0.1)) matches |= 1 << index;
     }
     return matches;
   }

@@ -1,6 +1,6 @@
 import { meanSquare, powerOf } from '../level.js';
 import { Blocks } from '../samples.js';
-import { measure, radiansOf, rectangle, wrap, type Component } from '../spectrum.js';
+import { measure, radiansOf, rectangle, turnBetween, wrap, type Component } from '../spectrum.js';
 import type { Tone } from './generator.js';
 
 /** The 2100 Hz answer tone: plain (CED), with V.8's 15 Hz modulation, and `/` for phase reversals. */
@@ -99,7 +99,7 @@ class Track {
     const expected = (radiansOf(this.#frequency) * BLOCK + advance) * apart;
     return this.blocks.map((block, i) => {
       const later = this.blocks[i + apart];
-      return block && later && wrap(later.phase - block.phase - expected);
+      return block && later && wrap(turnBetween(block, later) - expected);
     });
   }
 }
