@@ -17,6 +17,7 @@ export {
 export type { Field } from './generator/components.js';
 export { describeAlphabet } from './generator/describe.js';
 export { equals, sharedConstant } from './generator/equality.js';
+export { hasFunction } from './generator/generator.js';
 export type { Generator, Operation, Site } from './generator/generator.js';
 export { keyArguments, keyFields, switchOnContents, switchOnRow } from './generator/open-types.js';
 export { checkShape } from './generator/shapes.js';

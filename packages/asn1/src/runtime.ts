@@ -13,6 +13,7 @@ export {
 export { isOid, oidFromBytes, oidToBytes } from './runtime/oid.js';
 export { realFromBytes, realToBytes, splitReal } from './runtime/real.js';
 export {
+  asContents,
   asInteger,
   isBitString,
   missingComponent,

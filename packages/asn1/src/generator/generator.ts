@@ -97,3 +97,6 @@ export function operationsOf(rules: Rules, tracing: boolean): Record<string, Ope
     });
   return { decode, encode, trace: rules.trace, traceEncode };
 }
+
+/** Types that get a function of their own; the others are written where they are used. */
+export const hasFunction = (type: Type): boolean => type.label !== undefined;

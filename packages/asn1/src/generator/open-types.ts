@@ -63,17 +63,17 @@ export function switchOnRow(g: Generator, type: OpenType, selected: (use: TypeUs
 }
 
 /**
- * For the function of a string with CONTAINING: like {@link switchOnRow}. An open type there adds
- * no wrapper of its own, so `selected` gets the type that it chooses.
+ * For the function of a string with CONTAINING: like {@link switchOnRow}, with the statements for
+ * when no type is chosen. An open type there adds no wrapper of its own.
  */
 export function switchOnContents(
   g: Generator,
   use: TypeUse | undefined,
   selected: (use: TypeUse) => Code,
+  otherwise: Code,
 ): Code {
-  if (!use) return js``;
+  if (!use) return otherwise;
   const type = g.type(use);
-  return type.kind === 'open' && use.tags.length === 0
-    ? switchOnRow(g, type, selected)
-    : selected(use);
+  if (type.kind !== 'open' || use.tags.length > 0) return selected(use);
+  return js`${[switchOnRow(g, type, selected), otherwise]}`;
 }

@@ -65,3 +65,10 @@ export function wrongChoice(context: Context, value: object): CodecError {
   const found = keys.length === 0 ? 'none' : keys.slice(0, 5).join(' and ');
   return context.error('invalid-value', { expected: 'exactly one alternative', found });
 }
+
+/** What is inside `{ containing }`. */
+export function asContents(context: Context, value: unknown): unknown {
+  const { containing, ...rest } = (value ?? {}) as { containing?: unknown };
+  if (containing !== undefined && Object.keys(rest).length === 0) return containing;
+  throw wrongShape(context, '{ containing } or { $raw, rules }', value);
+}

@@ -1,0 +1,4 @@
+// What generated code calls.
+export * from '@x/asn1/runtime';
+export { Alphabet } from './runtime/alphabet.js';
+export { decodeMessage, encodeMessage, traceMessage } from './runtime/entries.js';

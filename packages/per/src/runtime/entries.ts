@@ -1,0 +1,70 @@
+import { collectTrace, type DecodeOptions, type EncodeOptions } from '@x/asn1/runtime';
+import type { Trace } from '@x/bitstream';
+import { PerReader } from './reader.js';
+import { TracingReader } from './tracing-reader.js';
+import { PerWriter } from './writer.js';
+
+// Taken while in use, so that a callback which decodes or encodes gets one of its own.
+let idleReader: PerReader | undefined;
+let idleWriter: PerWriter | undefined;
+
+function read<R extends PerReader, T>(reader: R, decode: (reader: R) => T): T {
+  try {
+    const value = decode(reader);
+    reader.finish();
+    return value;
+  } catch (error) {
+    throw reader.locate(error);
+  }
+}
+
+export function decodeMessage<T>(
+  decode: (reader: PerReader) => T,
+  aligned: boolean,
+  bytes: Uint8Array,
+  options?: DecodeOptions,
+): T {
+  const reader = idleReader ?? new PerReader();
+  idleReader = undefined;
+  try {
+    return read(reader.load(bytes, aligned, options), decode);
+  } finally {
+    reader.unload();
+    idleReader = reader;
+  }
+}
+
+export function traceMessage<T>(
+  decode: (reader: TracingReader) => T,
+  aligned: boolean,
+  bytes: Uint8Array,
+  options?: DecodeOptions,
+): Trace<T> {
+  const reader = new TracingReader();
+  return collectTrace(reader.tracer, () =>
+    read(reader.load(bytes, aligned, options), () => {
+      reader.begin('');
+      const value = decode(reader);
+      reader.complete(value);
+      return value;
+    }),
+  );
+}
+
+export function encodeMessage<T>(
+  encode: (writer: PerWriter, value: T) => void,
+  aligned: boolean,
+  value: T,
+  options?: EncodeOptions,
+): Uint8Array {
+  const writer = idleWriter ?? new PerWriter();
+  idleWriter = undefined;
+  try {
+    encode(writer.start(aligned, options), value);
+    return writer.finish();
+  } catch (error) {
+    throw writer.locate(error);
+  } finally {
+    idleWriter = writer;
+  }
+}
