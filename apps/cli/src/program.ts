@@ -4,6 +4,10 @@ import { addAudioDetect } from './commands/audio-detect.js';
 import { addXmlCheck } from './commands/xml-check.js';
 import { addXmlValidate } from './commands/xml-validate.js';
 import { addXsdGenerate } from './commands/xsd-generate.js';
+import { asn1Check } from './commands/asn1-check.js';
+import { asn1Convert } from './commands/asn1-convert.js';
+import { asn1Generate } from './commands/asn1-generate.js';
+import { asn1Trace } from './commands/asn1-trace.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
 
@@ -14,6 +18,11 @@ import { tell, type Terminal } from './terminal.js';
 export type AddCommand = (group: Command, terminal: Terminal) => void;
 
 const groups: [name: string, description: string, commands: AddCommand[]][] = [
+  [
+    'asn1',
+    'Compile ASN.1, and convert and trace its messages',
+    [asn1Check, asn1Generate, asn1Convert, asn1Trace],
+  ],
   ['xml', 'XML documents', [addXmlCheck, addXmlValidate]],
   ['xsd', 'XML schemas', [addXsdGenerate]],
   ['audio', 'Telephone audio', [addAudioDetect]],
