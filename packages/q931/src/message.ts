@@ -46,6 +46,11 @@ export interface Q931DecodeOptions extends Q931Options {
 
 const NO_DATA = /* @__PURE__ */ new Uint8Array();
 const NON_LOCKING = 8;
+const LONGEST_HEADER = 6;
+/** A shift, an identifier and a two-octet length. */
+const LONGEST_HEAD = 4;
+
+const isArray = (value: unknown): boolean => Array.isArray(value);
 
 /** Q.931 4.5.1: single-octet elements of type 2 are 1010xxxx, and have no value. */
 const hasValue = (id: number): boolean => (id & 0xf0) !== 0xa0;
@@ -140,70 +145,70 @@ export function decodeQ931(bytes: Uint8Array, options: Q931DecodeOptions = {}): 
   return nationalType === undefined ? message : { ...message, nationalType };
 }
 
-/** The octets that go before each element's contents: a shift if need be, identifier and length. */
-function elementHeads(elements: readonly InformationElement[], options: Q931Options): number[][] {
-  let [locked, next] = [0, 0];
-  return elements.map(({ id, codeset = 0, data }, index) => {
-    try {
-      const { length } = octets(data, 'data');
+/** Gives where it stopped. */
+function writeElements(
+  bytes: Uint8Array,
+  at: number,
+  elements: readonly InformationElement[],
+  options: Q931Options,
+): number {
+  let index = 0;
+  try {
+    for (let locked = 0, next = 0; index < elements.length; index++) {
+      const { id, codeset = 0, data } = elements[index]!;
+      const { length } = data;
       const isShift = field(id, 8, 'id') === elementIds.shift;
-      const shifted = field(codeset, 3, 'codeset') !== next && !isShift;
-      const head = shifted ? [elementIds.shift | NON_LOCKING | codeset] : [];
+      if (field(codeset, 3, 'codeset') !== next && !isShift) {
+        bytes[at++] = elementIds.shift | NON_LOCKING | codeset;
+      }
       next = locked;
       if (id < 0x80) {
         const long = hasLongLength(id, codeset, options);
-        field(length, long ? 16 : 8, 'data.length');
-        return long ? [...head, id, length >>> 8, length & 255] : [...head, id, length];
+        bytes[at++] = id;
+        if (long) bytes[at++] = length >>> 8;
+        bytes[at++] = field(length, long ? 16 : 8, 'data.length');
+        bytes.set(data, at);
+        at += length;
+        continue;
       }
       if (hasValue(id) ? length !== 1 || id & 15 : length !== 0) {
-        throw invalid(
-          'data',
-          hasValue(id) ? 'one byte, and an id that ends in four zeros' : 'no bytes',
-          data,
-        );
+        const expected = hasValue(id) ? 'one byte, and an id that ends in four zeros' : 'no bytes';
+        throw invalid('data', expected, data);
       }
       const value = field(data[0] ?? 0, 4, 'data[0]');
-      if (isShift) {
-        next = value & 7;
-        if (!(value & NON_LOCKING)) locked = next;
-      }
-      return [...head, id | value];
-    } catch (error) {
-      throw error instanceof CodecError ? error.within('elements', index) : error;
+      bytes[at++] = id | value;
+      if (isShift) next = value & 7;
+      if (isShift && !(value & NON_LOCKING)) locked = next;
     }
-  });
+  } catch (error) {
+    throw error instanceof CodecError ? error.within('elements', index) : error;
+  }
+  return at;
 }
 
 /** Writes a message, with its elements in the order given. What was decoded comes back unchanged. */
 export function encodeQ931(message: Q931Message, options: Q931Options = {}): Uint8Array {
   const { protocolDiscriminator = 8, callReferenceLength: length = 2, elements } = message;
-  if (length !== 0 && length !== 1 && length !== 2)
+  if (length !== 0 && length !== 1 && length !== 2) {
     throw invalid('callReferenceLength', '0, 1 or 2', length);
-  if (!Array.isArray(elements satisfies readonly unknown[] as unknown))
-    throw invalid('elements', 'an array', elements);
-  const reference = field(message.callReference, Math.max(0, 8 * length - 1), 'callReference');
-  const flag = message.fromDestination ? 0x80 : 0;
-  const header = [field(protocolDiscriminator, 8, 'protocolDiscriminator'), length];
-  if (length === 2) header.push(flag | (reference >>> 8), reference & 255);
-  if (length === 1) header.push(flag | reference);
-  header.push(field(message.type, 8, 'type'));
-  if (message.nationalType !== undefined)
-    header.push(field(message.nationalType, 8, 'nationalType'));
-
-  const heads = elementHeads(elements, options);
-  const segment = octets(message.segment ?? NO_DATA, 'segment');
-  let size = header.length + segment.length;
-  for (const [i, { id, data }] of elements.entries())
-    size += heads[i]!.length + (id < 0x80 ? data.length : 0);
-  const bytes = new Uint8Array(size);
-  let at = 0;
-  for (const octet of header) bytes[at++] = octet;
-  for (const [i, { id, data }] of elements.entries()) {
-    for (const octet of heads[i]!) bytes[at++] = octet;
-    if (id > 0x7f) continue;
-    bytes.set(data, at);
-    at += data.length;
   }
+  if (!isArray(elements)) throw invalid('elements', 'an array', elements);
+  const reference = field(message.callReference, Math.max(0, 8 * length - 1), 'callReference');
+  const segment = octets(message.segment ?? NO_DATA, 'segment');
+  let most = LONGEST_HEADER + segment.length;
+  for (const { data } of elements) most += LONGEST_HEAD + octets(data, 'elements.data').length;
+
+  const bytes = new Uint8Array(most);
+  bytes[0] = field(protocolDiscriminator, 8, 'protocolDiscriminator');
+  bytes[1] = length;
+  if (length > 0)
+    bytes[2] = (message.fromDestination ? 0x80 : 0) | (reference >>> (8 * length - 8));
+  if (length > 1) bytes[3] = reference;
+  let at = 2 + length;
+  bytes[at++] = field(message.type, 8, 'type');
+  if (message.nationalType !== undefined)
+    bytes[at++] = field(message.nationalType, 8, 'nationalType');
+  at = writeElements(bytes, at, elements, options);
   bytes.set(segment, at);
-  return bytes;
+  return view(bytes, 0, at + segment.length);
 }

@@ -3,6 +3,8 @@ import { invalid, octets, truncated, view } from './values.js';
 
 const VERSION = 3;
 const HEADER = 4;
+/** Tandberg's MXP swaps the first two bytes of its empty frame. */
+const TANDBERG_KEEP_ALIVE = 0x00030004;
 const MAX_PAYLOAD = 0xffff - HEADER;
 
 /**
@@ -36,7 +38,7 @@ export class TpktReader {
   /** Where the current frame begins in the stream. */
   #offset = 0;
   #headerBytes = 0;
-  #length = 0;
+  #header = 0;
   #partial: Uint8Array | undefined;
   #filled = 0;
   #failure: CodecError | undefined;
@@ -55,8 +57,8 @@ export class TpktReader {
     for (let at = 0; at < end;) {
       while (this.#headerBytes < HEADER && at < end) this.#readHeader(chunk[at++]!);
       if (this.#headerBytes < HEADER) return;
-      // Tandberg's keep-alive declares less than the header's own length.
-      const size = Math.max(0, this.#length - HEADER);
+      // A length that leaves out the header itself is a keep-alive too.
+      const size = Math.max(0, (this.#header & 0xffff) - HEADER);
       if (size > this.#limits.maxLength) {
         throw (this.#failure = limitError('maxLength', this.#limits, `a payload of ${size} bytes`, {
           offset: this.#offset,
@@ -69,7 +71,7 @@ export class TpktReader {
         payload = this.#partial!;
       }
       this.#offset += HEADER + size;
-      this.#headerBytes = this.#length = this.#filled = 0;
+      this.#headerBytes = this.#header = this.#filled = 0;
       this.#partial = undefined;
       if (size > 0) this.#onMessage(payload);
       else this.#onKeepAlive?.();
@@ -80,22 +82,24 @@ export class TpktReader {
   end(): void {
     if (this.#failure) throw this.#failure;
     const have = this.#headerBytes + this.#filled;
-    const needed = this.#headerBytes < HEADER ? HEADER : this.#length;
+    const needed = this.#headerBytes < HEADER ? HEADER : this.#header & 0xffff;
     if (have > 0) throw truncated('tpkt', needed, this.#offset, this.#offset + have);
   }
 
   /** The reserved byte is not checked: Cisco's AS5300 sets it. */
   #readHeader(byte: number): void {
-    if (this.#headerBytes === 0 && byte !== VERSION) {
-      const details = {
-        path: 'tpkt',
-        offset: this.#offset,
-        expected: 'version 3',
-        found: String(byte),
-      };
-      throw (this.#failure = new CodecError('malformed', details));
-    }
-    if (this.#headerBytes++ >= 2) this.#length = (this.#length << 8) | byte;
+    const count = ++this.#headerBytes;
+    this.#header = (this.#header << 8) | byte;
+    const version = this.#header >>> (8 * (count - 1));
+    if (version === VERSION || this.#header === TANDBERG_KEEP_ALIVE >>> (8 * (HEADER - count)))
+      return;
+    const details = {
+      path: 'tpkt',
+      offset: this.#offset,
+      expected: 'version 3',
+      found: String(version),
+    };
+    throw (this.#failure = new CodecError('malformed', details));
   }
 
   /** Grows with what has come, so that a declared length alone costs nothing. */

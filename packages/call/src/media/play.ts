@@ -45,7 +45,7 @@ export async function play(
   const stopAll = (): void => {
     for (const stop of stops.splice(0)) stop();
   };
-  return new Promise<boolean>((resolve) => {
+  return new Promise<boolean>((resolve, reject) => {
     const finish = (completed: boolean): void => {
       stopAll();
       resolve(completed);
@@ -61,7 +61,7 @@ export async function play(
       const writer = stream.claim();
       let timestamp = 0;
       let owed = 0;
-      const timer = stream.clock.every(stream.packetTime, () => {
+      const sendFrame = (): void => {
         owed += (stream.packetTime * sampleRate) / 1000;
         const frame = new Int16Array(Math.floor(owed));
         owed -= frame.length;
@@ -73,6 +73,14 @@ export async function play(
           timestamp = (timestamp + payload.length / codec.bytesPerTick) >>> 0;
         }
         if (samples.length < frame.length) finish(true);
+      };
+      const timer = stream.clock.every(stream.packetTime, () => {
+        try {
+          sendFrame();
+        } catch (error) {
+          stopAll();
+          reject(error instanceof Error ? error : new Error(String(error)));
+        }
       });
       return () => {
         timer.cancel();
