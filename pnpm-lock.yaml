@@ -101,6 +101,22 @@ importers:
         specifier: workspace:*
         version: link:../../tooling/bench
 
+  packages/ber:
+    dependencies:
+      '@x/asn1':
+        specifier: workspace:^
+        version: link:../asn1
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/codegen':
+        specifier: workspace:^
+        version: link:../codegen
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+
   packages/bitstream:
     devDependencies:
       '@x/bench':
@@ -127,6 +143,25 @@ importers:
         version: link:../../tooling/bench
 
   packages/codegen:
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+
+  packages/exi:
+    dependencies:
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/codegen':
+        specifier: workspace:^
+        version: link:../codegen
+      '@x/xml':
+        specifier: workspace:^
+        version: link:../xml
+      '@x/xsd':
+        specifier: workspace:^
+        version: link:../xsd
     devDependencies:
       '@x/bench':
         specifier: workspace:*
@@ -166,6 +201,22 @@ importers:
       serialport:
         specifier: ^13.0.0
         version: 13.0.0
+
+  packages/oer:
+    dependencies:
+      '@x/asn1':
+        specifier: workspace:^
+        version: link:../asn1
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/codegen':
+        specifier: workspace:^
+        version: link:../codegen
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
 
   packages/per:
     dependencies:
@@ -214,6 +265,25 @@ importers:
       werift-rtp:
         specifier: ^0.8.9
         version: 0.8.9
+
+  packages/xer:
+    dependencies:
+      '@x/asn1':
+        specifier: workspace:^
+        version: link:../asn1
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/codegen':
+        specifier: workspace:^
+        version: link:../codegen
+      '@x/xml':
+        specifier: workspace:^
+        version: link:../xml
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
 
   packages/xml:
     dependencies:
@@ -290,6 +360,18 @@ importers:
       '@x/xsd':
         specifier: workspace:*
         version: link:../../packages/xsd
+
+  tooling/models:
+    devDependencies:
+      '@x/asn1':
+        specifier: workspace:*
+        version: link:../../packages/asn1
+      '@x/jer':
+        specifier: workspace:*
+        version: link:../../packages/jer
+      '@x/per':
+        specifier: workspace:*
+        version: link:../../packages/per
 
 packages:
 

@@ -4,10 +4,10 @@ import { addAudioDetect } from './commands/audio-detect.js';
 import { addXmlCheck } from './commands/xml-check.js';
 import { addXmlValidate } from './commands/xml-validate.js';
 import { addXsdGenerate } from './commands/xsd-generate.js';
-import { asn1Check } from './commands/asn1-check.js';
-import { asn1Convert } from './commands/asn1-convert.js';
-import { asn1Generate } from './commands/asn1-generate.js';
-import { asn1Trace } from './commands/asn1-trace.js';
+import { addAsn1Check } from './commands/asn1-check.js';
+import { addAsn1Convert } from './commands/asn1-convert.js';
+import { addAsn1Generate } from './commands/asn1-generate.js';
+import { addAsn1Trace } from './commands/asn1-trace.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
 
@@ -21,7 +21,7 @@ const groups: [name: string, description: string, commands: AddCommand[]][] = [
   [
     'asn1',
     'Compile ASN.1, and convert and trace its messages',
-    [asn1Check, asn1Generate, asn1Convert, asn1Trace],
+    [addAsn1Check, addAsn1Generate, addAsn1Convert, addAsn1Trace],
   ],
   ['xml', 'XML documents', [addXmlCheck, addXmlValidate]],
   ['xsd', 'XML schemas', [addXsdGenerate]],

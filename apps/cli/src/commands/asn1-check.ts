@@ -5,7 +5,7 @@ import { tell } from '../terminal.js';
 
 const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? '' : 's'}`;
 
-export const asn1Check: AddCommand = (group, terminal) => {
+export const addAsn1Check: AddCommand = (group, terminal) => {
   const command = group
     .command('check')
     .description('Compile modules, and report all that is wrong with them')

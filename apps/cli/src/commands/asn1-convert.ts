@@ -84,7 +84,7 @@ async function convert(terminal: Terminal, file: string | undefined, flags: Flag
   });
 }
 
-export const asn1Convert: AddCommand = (group, terminal) => {
+export const addAsn1Convert: AddCommand = (group, terminal) => {
   const command = group
     .command('convert')
     .description('Convert messages from one set of encoding rules to another')

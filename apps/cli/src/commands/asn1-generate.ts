@@ -16,7 +16,7 @@ const list = (value: string, previous: string[] = []): string[] => [
   ...new Set([...previous, ...value.split(',').map((item) => item.trim())]),
 ];
 
-export const asn1Generate: AddCommand = (group, terminal) => {
+export const addAsn1Generate: AddCommand = (group, terminal) => {
   const command = group
     .command('generate')
     .description('Write TypeScript types, and codecs that need no compiler and no eval')

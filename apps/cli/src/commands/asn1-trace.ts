@@ -25,7 +25,7 @@ interface Flags {
   output?: string;
 }
 
-export const asn1Trace: AddCommand = (group, terminal) => {
+export const addAsn1Trace: AddCommand = (group, terminal) => {
   const command = group
     .command('trace')
     .description('Show which bits hold each field of a message, up to the fault in a bad one')
