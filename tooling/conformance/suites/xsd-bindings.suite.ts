@@ -46,6 +46,16 @@ function rewrite(
   return { element, value, written };
 }
 
+/** What the types of ISO 15118-2 must refuse. */
+const MISUSE = [
+  "const stop = { ChargingSession: 'Pause' } as const;",
+  'const one: generated.BodyType = { SessionStopReq: stop };',
+  '// @ts-expect-error two members of one substitution group',
+  'const two: generated.BodyType = { SessionStopReq: stop, ChargingStatusReq: {} };',
+  '// @ts-expect-error not in the enumeration',
+  "const word: generated.SessionStopReq = { ChargingSession: 'Later' };",
+];
+
 async function* v2g(): AsyncGenerator<Case> {
   const project = scratchFolder();
   mkdirSync(join(project, 'node_modules/@x'), { recursive: true });
@@ -88,6 +98,7 @@ async function* v2g(): AsyncGenerator<Case> {
         },
       };
     }
+    if (path.includes('iso2/')) lines.push(...MISUSE);
     writeFileSync(program, lines.join('\n'));
     programs.push(program);
   }

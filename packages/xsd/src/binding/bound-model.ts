@@ -8,6 +8,8 @@ import { badValue } from './simple-value.js';
 export interface Destination {
   readonly slot: Slot;
   readonly key: string | undefined;
+  /** The declaration whose mapping serves every child of this name. */
+  readonly element: ElementId | undefined;
 }
 
 /** A model with its mapping, and the look-ups that decoding and encoding need. */
@@ -41,8 +43,8 @@ export class BoundModel {
           : [{ key: undefined, element: slot.element }]
         ).map((part) => ({ slot, ...part })),
       );
-      const { slot, key } = all.find(({ element }) => nameOf(element) === name)!;
-      table.set(child, (destination = { slot, key }));
+      const { slot, key, element } = all.find((part) => nameOf(part.element) === name)!;
+      table.set(child, (destination = { slot, key, element }));
     }
     return destination;
   }

@@ -3,7 +3,7 @@ import { attributeValue, parseXml } from '@x/xml';
 import type { Doctype, Position, StartTag, XmlHandler } from '@x/xml';
 import { allows, keyOfName } from '../components.js';
 import { scopeOf } from '../datatype/datatypes.js';
-import type { ElementId, TypeId } from '../model.js';
+import type { ElementId } from '../model.js';
 import type { OpenElement } from '../validate/open-element.js';
 import type { ReadOptions } from '../validate/stream.js';
 import { Validator } from '../validate/validator.js';
@@ -18,7 +18,7 @@ import {
   type AnyElement,
   type Properties,
 } from './any-element.js';
-import type { BoundModel } from './bound-model.js';
+import type { BoundModel, Destination } from './bound-model.js';
 import { readValue } from './simple-value.js';
 
 export interface DecodeOptions extends ReadOptions {
@@ -194,21 +194,24 @@ class Decoder implements XmlHandler {
       return;
     }
     const parent = this.#stack.at(-1);
-    const value = any ?? this.#finish(open, object);
-    if (!parent) this.root = { element: open.element!.id, value };
-    else if (parent.any) (parent.any.children ??= []).push(any!);
-    else
-      this.#attach(parent.object!, validator.current!.type!.id, any ? -1 : open.element!.id, value);
+    if (!parent) {
+      const element = open.element!.id;
+      this.root = { element, value: this.#finish(open, element, object) };
+    } else if (parent.any) (parent.any.children ??= []).push(any!);
+    else {
+      const to = this.#bound.destination(validator.current!.type!.id, any ? -1 : open.element!.id);
+      attach(parent.object!, to, any ?? this.#finish(open, to.element!, object));
+    }
   }
 
-  #finish(open: OpenElement, object: Properties | undefined): unknown {
+  #finish(open: OpenElement, mapped: ElementId, object: Properties | undefined): unknown {
     if (open.nil)
       return object && Object.keys(object).length > 0 ? { ...object, $nil: true } : null;
     const { datatype, id } = open.type!;
     if (!datatype) return object;
     const { tag, text, element, index } = open;
     const supplied = text === '' ? element!.value : undefined;
-    const mapping = this.#bound.valueMapping(element!.id, id);
+    const mapping = this.#bound.valueMapping(mapped, id);
     try {
       const value = this.#read(
         datatype,
@@ -226,18 +229,17 @@ class Decoder implements XmlHandler {
       );
     }
   }
+}
 
-  #attach(object: Properties, type: TypeId, child: ElementId, value: unknown): void {
-    const { slot, key } = this.#bound.destination(type, child);
-    const present = get(object, slot.property);
-    if (slot.kind === 'one') {
-      if (present === undefined) put(object, slot.property, value);
-      return;
-    }
-    const item = key === undefined ? value : { [key]: value };
-    if (present === undefined) put(object, slot.property, [item]);
-    else (present as unknown[]).push(item);
+function attach(object: Properties, { slot, key }: Destination, value: unknown): void {
+  const present = get(object, slot.property);
+  if (slot.kind === 'one') {
+    if (present === undefined) put(object, slot.property, value);
+    return;
   }
+  const item = key === undefined ? value : { [key]: value };
+  if (present === undefined) put(object, slot.property, [item]);
+  else (present as unknown[]).push(item);
 }
 
 /** Decodes a document whose root is `expected`, or any global element. */

@@ -151,10 +151,15 @@ export class Declarations {
     }
   }
 
+  /** The named types that `xsi:type` may put in a type's place: subtypes, and a union's members. */
   #descendants(id: TypeId): TypeId[] {
-    const found = [id];
-    for (const type of found) found.push(...(this.#model.types[type]!.subtypes ?? []));
-    return found.slice(1);
+    const found = new Set([id]);
+    for (const at of found) {
+      const type = this.#model.types[at]!;
+      const members = (type.kind === 'simple' && type.memberTypes) || [];
+      for (const next of [...(type.subtypes ?? []), ...members]) found.add(next);
+    }
+    return [...found].filter((type) => type !== id && this.#model.types[type]!.name);
   }
 
   #element(from: Module, id: ElementId | undefined): Code {
