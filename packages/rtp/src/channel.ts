@@ -114,10 +114,12 @@ export class RtpChannel {
     }
   }
 
-  send(packet: OutgoingRtp): void {
-    if (this.#rtp.latched ?? this.#rtp.signalled) {
-      this.#transmit(this.#rtp, this.session.send(packet, this.#clock.now()));
-    }
+  /** Gives false when there is no peer yet, or the packet's `step` names a number that was used. */
+  send(packet: OutgoingRtp): boolean {
+    if (!(this.#rtp.latched ?? this.#rtp.signalled)) return false;
+    const datagram = this.session.send(packet, this.#clock.now());
+    this.#transmit(this.#rtp, datagram);
+    return datagram !== undefined;
   }
 
   /** Sends a report now, with `extra` packets at its end. */

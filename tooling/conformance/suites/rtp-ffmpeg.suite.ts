@@ -94,7 +94,8 @@ async function sendToFfmpeg(
     await ffmpeg(
       [...input, `-frames:${media[0]!}`, String(frames.length), '-c', 'copy', '-f', format, output],
       async (running) => {
-        for (let i = 0; running(); await sleep(2)) {
+        for (let i = 0; running();) {
+          await sleep(2);
           // Never faster than FFmpeg reads, so that a busy machine loses nothing.
           if (queuedAt(port) !== 0) continue;
           const payloads = frames[i % frames.length]!;

@@ -191,7 +191,9 @@ export class Outbound extends Port implements SendPort {
       this.#furthest = sequenceNumber;
       this.#run += step;
     } else if (step === 0 || -step >= this.#run || payload.length > this.#maxBytes) {
-      return;
+      // Its place in the sequence is gone. Audio is played by timestamp, so it can still be of use.
+      if (this.format.kind !== 'audio') return;
+      [step, this.#run] = [1, 0];
     }
     const timestamp = this.admit(frame, begins);
     const marker = frame.marker || (begins && this.format.kind === 'audio');

@@ -62,7 +62,8 @@ export class RtpMedia {
   #ssrc: number | undefined;
   /** Sequence numbers that the peer spent on other payloads, so that they do not look like loss. */
   #consumed = 0;
-  #sentSinceEvent = 0;
+  /** How many of the latest sequence numbers follow the stream's own. */
+  #inStep = 0;
   #eventTimer: Timer | undefined;
 
   private constructor(leg: Leg, channel: RtpChannel) {
@@ -146,11 +147,15 @@ export class RtpMedia {
       ...options,
       encrypted: this.#keys.send !== undefined,
       send: ({ payload, timestamp, marker }, step) => {
-        // A late frame's number is not known once an event has been numbered in between.
-        if (-step >= this.#sentSinceEvent) return;
-        if (step > 0) this.#sentSinceEvent += step;
         timestamp = (timestamp + this.#timestampBase) >>> 0;
-        this.channel.send({ payloadType, marker, timestamp, payload, step });
+        const packet = { payloadType, marker, timestamp, payload, step };
+        if (-step < this.#inStep && this.channel.send(packet)) {
+          this.#inStep += Math.max(0, step);
+        } else if (format.kind === 'audio') {
+          // Its own number is taken, or unknown since an event was numbered in between.
+          this.#inStep = 0;
+          this.channel.send({ ...packet, step: 1 });
+        }
       },
       onClose: () => {
         this.#sending = undefined;
@@ -198,7 +203,7 @@ export class RtpMedia {
     })) {
       const timer = port.clock.after(at, () => {
         this.#timers.delete(timer);
-        this.#sentSinceEvent = 0;
+        this.#inStep = 0;
         this.channel.send({
           payloadType,
           marker,

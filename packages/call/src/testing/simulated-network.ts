@@ -45,7 +45,10 @@ export class SimulatedNetwork {
       if (local.host !== own) throw networkError('EADDRNOTAVAIL', local);
       if (table.has(key)) throw networkError('EADDRINUSE', local);
       table.set(key, entry);
-      return { local, close: () => void (table.get(key) === entry && table.delete(key)) };
+      const close = (): void => {
+        if (table.get(key) === entry) table.delete(key);
+      };
+      return { local, close };
     };
     const soon = <T>(work: () => T): Promise<T> => Promise.resolve().then(work);
     return {

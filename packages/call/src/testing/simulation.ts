@@ -102,11 +102,11 @@ export class Simulation {
 
   /** Lets time pass until a promise settles or a condition holds. Rejects after `limit` ms. */
   async until<T>(
-    awaited: Promise<T> | (() => T),
+    awaited: PromiseLike<T> | (() => T),
     limit: number = 120_000,
   ): Promise<Exclude<T, false | undefined>> {
     let done: () => unknown = awaited as () => T;
-    if (awaited instanceof Promise) {
+    if (typeof awaited !== 'function') {
       let settled = false;
       const mark = (): boolean => (settled = true);
       awaited.then(mark, mark);
@@ -116,7 +116,7 @@ export class Simulation {
       const what = typeof awaited === 'function' ? String(awaited) : 'a promise';
       throw new Error(`Still waiting for ${what} after ${limit} simulated ms`);
     }
-    return (await (awaited instanceof Promise ? awaited : awaited())) as Exclude<
+    return (await (typeof awaited === 'function' ? awaited() : awaited)) as Exclude<
       T,
       false | undefined
     >;
