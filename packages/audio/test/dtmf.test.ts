@@ -50,6 +50,16 @@ test.each([
   expect(audio.detectDtmf(audio.mix([digits, background(digits.length / 8)]))).toBe(ALL);
 });
 
+test.each([
+  [308, 3, 4, '*'],
+  [394, 2, 3, '4'],
+  [341, 2, 4, '2'],
+])('a voice at %d Hz with strong harmonics %d and %d is not %s', (pitch, low, high, digit) => {
+  const pair = [low, high].map((harmonic) => [pitch * harmonic, -10]);
+  expect(audio.detectDtmf(sines(100, pair))).toBe(digit);
+  expect(audio.detectDtmf(sines(100, [...pair, [pitch, -27]]))).toBe('');
+});
+
 test('a 10 ms dropout does not double a digit, wherever it falls', () => {
   for (let at = 0; at < 720; at += 9) {
     expect(audio.detectDtmf(audio.generateDtmf('5').fill(0, at, at + 80))).toBe('5');

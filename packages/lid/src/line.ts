@@ -353,7 +353,7 @@ export class Line implements Events<LineEvents> {
         break;
       case 'error':
         events.emit('error', event.error);
-        if (this.device.kind === 'network') this.#changeHook(false);
+        if (this.device.kind === 'network') this.setOffHook(false);
         break;
       case 'presence':
         events.emit('presence', event.present);

@@ -154,3 +154,16 @@ test('a stream that closes is a line that has gone', async () => {
 test('a serial port that does not exist is named', async () => {
   await expect(openSerialModem('/nonexistent/tty')).rejects.toThrow('/nonexistent/tty: ');
 });
+
+test('a failed hang-up does not leave the next seizure off hook unknown', async () => {
+  const { simulation, modem, line, lift } = await open({ 'AT+VLS=0': 'ERROR' });
+  await lift();
+  line.setOffHook(false);
+  await lift();
+  await simulation.advance(100);
+  expect([line.offHook, modem.streaming, modem.commands.at(-1)]).toEqual([
+    false,
+    false,
+    'AT+VLS=0',
+  ]);
+});

@@ -15,8 +15,8 @@ eight, nine, zero, star, hash. How now, brown cow? Father's calm palm was far fr
 
 /** Voice and pitch. High voices have few harmonics, and so come closest to a pair of tones. */
 const SPEAKERS = [
-  ['en-us', 50], ['en-us+f2', 99], ['en-gb+f3', 70], ['en-gb+m3', 20], ['de+f4', 80],
-  ['fr+f1', 60], ['it+f5', 99], ['es+m7', 75], ['nl+f2', 40], ['pl+m1', 90],
+  ['en-us', 50], ['en-us+f2', 99], ['en-gb+f3', 85], ['en-gb+m3', 20], ['de+f4', 80],
+  ['fr+f1', 60], ['it+f5', 99], ['es+m7', 75], ['en+Annie', 99], ['pl+m1', 90],
 ] as const; // prettier-ignore
 
 const spoken = new Map<number, Int16Array>();

@@ -120,12 +120,13 @@ export class DtmfDetector {
     }
     const total = (sum * 256) / BLOCK;
     if (total < MIN_POWER) return NONE;
-    const column = this.#strongest(COLUMN_BANK, source, at);
-    const columnPower = this.#power;
-    if (columnPower < total / 64) return NONE;
     const row = this.#strongest(ROW_BANK, source, at);
+    const rowPower = this.#power;
+    // The row has a fifth of a key's power at least, and most noise stops here.
+    if (rowPower < (total * MIN_SHARE) / 5) return NONE;
+    const column = this.#strongest(COLUMN_BANK, source, at);
     if (this.#power < total / 64) return NONE;
-    this.#power += columnPower;
+    this.#power += rowPower;
     return this.#power < total * MIN_SHARE ? NONE : row * 4 + column;
   }
 

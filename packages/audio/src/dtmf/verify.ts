@@ -1,5 +1,12 @@
 import { dbm0Of, powerOf } from '../level.js';
-import { frequencyError, hann, measurePair, rectangle, type Component } from '../spectrum.js';
+import {
+  frequencyError,
+  hann,
+  measure,
+  measurePair,
+  rectangle,
+  type Component,
+} from '../spectrum.js';
 import { COLUMNS, ROWS } from './keypad.js';
 
 /** 30 ms: between the 23 ms that Q.24 rejects and the 40 ms that it accepts. */
@@ -57,6 +64,16 @@ function isPure(span: Int16Array, power: number): boolean {
   return dialTones.some((dial) => Math.abs((power + dial) / total - 1) < 0.04);
 }
 
+/** Whether the tones are two harmonics of a pitch that also sounds, as in a high voice. */
+function isVowel(span: Int16Array, low: number, high: number, power: number): boolean {
+  for (let harmonic = 2; harmonic <= 4; harmonic++) {
+    const pitch = low / harmonic;
+    const mistuning = Math.abs((Math.round(high / pitch) * pitch) / high - 1);
+    if (mistuning < 0.006 && measure(span, 0, TAPERED, pitch).power > power / 250) return true;
+  }
+  return false;
+}
+
 /** Checks that `key` sounds throughout `span`, within the limits of Q.24, and gives its level. */
 export function verifyKey(span: Int16Array, key: number): number | undefined {
   const nominalLow = ROWS[key >> 2]!;
@@ -77,5 +94,6 @@ export function verifyKey(span: Int16Array, key: number): number | undefined {
   // A taper hardly sees the ends of the span, so a short burst measures less without one.
   const flat = measurePair(span, 0, FLAT, low, high);
   if (flat[0].power + flat[1].power < (row + column) * MIN_FILL) return undefined;
-  return isPure(span, row + column) ? dbm0Of(row + column) : undefined;
+  const power = row + column;
+  return isPure(span, power) && !isVowel(span, low, high, power) ? dbm0Of(power) : undefined;
 }

@@ -69,6 +69,9 @@ export class NetworkPort implements Port {
       call.on('ringStop', () => {
         leg.ended('cancelled');
       });
+      call.on('hook', (offHook) => {
+        if (!offHook) leg.connection.hangUp();
+      });
       call.on('callerId', (caller, waiting) => {
         if (!waiting) leg.update({ caller: partyOf(caller) });
       });

@@ -176,7 +176,8 @@ class VoiceModem implements NetworkDevice {
     if (!format || !this.#host) return;
     if (this.#watchdog) this.#watch();
     const size = (FRAME_SAMPLES * format.bits) / 8;
-    for (this.#captured.push(bytes); this.#captured.length >= size;) {
+    this.#captured.push(bytes);
+    while (this.#captured.length >= size) {
       const played = this.#host.exchange(format.decode(this.#captured.take(size)));
       this.#channel.sendAudio(format.encode(played));
     }
