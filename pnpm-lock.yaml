@@ -167,6 +167,34 @@ importers:
         specifier: workspace:*
         version: link:../../tooling/bench
 
+  packages/h323:
+    dependencies:
+      '@x/asn1':
+        specifier: workspace:^
+        version: link:../asn1
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/call':
+        specifier: workspace:^
+        version: link:../call
+      '@x/per':
+        specifier: workspace:^
+        version: link:../per
+      '@x/q931':
+        specifier: workspace:^
+        version: link:../q931
+      '@x/rtp':
+        specifier: workspace:^
+        version: link:../rtp
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+      '@x/models':
+        specifier: workspace:*
+        version: link:../../tooling/models
+
   packages/jer:
     dependencies:
       '@x/asn1':

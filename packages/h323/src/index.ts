@@ -1,0 +1,1 @@
+export { fromTransportAddress, toTransportAddress } from './transport-address.js';
