@@ -1,4 +1,4 @@
-// The recorded H.323 messages. No other Q.931 codec runs in Node, so the yardstick is a copy.
+// The recorded H.323 messages. The yardstick is a copy of their bytes, not another codec.
 import { compare, corpusPath, inProcess, readJsonLines } from '@x/bench';
 import { fromHex } from '@x/bitstream';
 import { decodeQ931, encodeQ931 } from '@x/q931';

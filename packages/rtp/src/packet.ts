@@ -32,6 +32,8 @@ export interface RtpPacket {
   readonly payload: Uint8Array;
 }
 
+/** Version 2 with no padding, extension or CSRC, as nearly every packet is. */
+const PLAIN = 0x80;
 const NO_CSRCS: readonly number[] = /* @__PURE__ */ Object.freeze([]);
 
 /**
@@ -73,8 +75,8 @@ export function paddingLength(bytes: Uint8Array, start: number, end: number): nu
 /** Reads one RTP packet. The payload and the extension are views of `bytes`. */
 export function decodeRtp(bytes: Uint8Array): RtpPacket {
   const end = octets(bytes, '').length;
-  const start = headerLength(bytes, end);
   const first = bytes[0]!;
+  const start = first === PLAIN && end >= 12 ? 12 : headerLength(bytes, end);
   const fixed = 12 + 4 * (first & 15);
   let csrcs = NO_CSRCS;
   if (fixed > 12) {
