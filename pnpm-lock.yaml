@@ -62,12 +62,24 @@ importers:
       '@x/bitstream':
         specifier: workspace:*
         version: link:../../packages/bitstream
+      '@x/exi':
+        specifier: workspace:*
+        version: link:../../packages/exi
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer
+      '@x/oer':
+        specifier: workspace:*
+        version: link:../../packages/oer
       '@x/per':
         specifier: workspace:*
         version: link:../../packages/per
+      '@x/v2g':
+        specifier: workspace:*
+        version: link:../../packages/v2g
+      '@x/xer':
+        specifier: workspace:*
+        version: link:../../packages/xer
       '@x/xml':
         specifier: workspace:*
         version: link:../../packages/xml
@@ -162,7 +174,13 @@ importers:
       '@x/xsd':
         specifier: workspace:^
         version: link:../xsd
+      pako:
+        specifier: ^2.2.0
+        version: 2.2.0
     devDependencies:
+      '@types/pako':
+        specifier: ^2.0.4
+        version: 2.0.4
       '@x/bench':
         specifier: workspace:*
         version: link:../../tooling/bench
@@ -294,6 +312,25 @@ importers:
         specifier: ^0.8.9
         version: 0.8.9
 
+  packages/v2g:
+    dependencies:
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/exi':
+        specifier: workspace:^
+        version: link:../exi
+      '@x/xml':
+        specifier: workspace:^
+        version: link:../xml
+      '@x/xsd':
+        specifier: workspace:^
+        version: link:../xsd
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+
   packages/xer:
     dependencies:
       '@x/asn1':
@@ -367,12 +404,18 @@ importers:
       '@x/codegen':
         specifier: workspace:*
         version: link:../../packages/codegen
+      '@x/exi':
+        specifier: workspace:*
+        version: link:../../packages/exi
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer
       '@x/lid':
         specifier: workspace:*
         version: link:../../packages/lid
+      '@x/oer':
+        specifier: workspace:*
+        version: link:../../packages/oer
       '@x/per':
         specifier: workspace:*
         version: link:../../packages/per
@@ -382,6 +425,12 @@ importers:
       '@x/rtp':
         specifier: workspace:*
         version: link:../../packages/rtp
+      '@x/v2g':
+        specifier: workspace:*
+        version: link:../../packages/v2g
+      '@x/xer':
+        specifier: workspace:*
+        version: link:../../packages/xer
       '@x/xml':
         specifier: workspace:*
         version: link:../../packages/xml
@@ -1273,6 +1322,9 @@ packages:
   '@types/node@24.19.5':
     resolution: {integrity: sha512-ec/rFZqAUZi/EC7ULlCz+5PA1LhVyJRuKosNWxIwxqmTBl2s3HrNfHePxJboPKzzjPl4POoSp1b0bSyrjz2sRQ==}
 
+  '@types/pako@2.0.4':
+    resolution: {integrity: sha512-VWDCbrLeVXJM9fihYodcLiIv0ku+AlOa/TQ1SvYOaBuyrSKgEcro95LJyIsJ4vSo6BXIxOKxiJAat04CmST9Fw==}
+
   '@typescript-eslint/eslint-plugin@8.76.0':
     resolution: {integrity: sha512-zZlTnZBaPtAuFcbFsFjUU5DcAj47rn4YH6I1gmIt9KqWYwsSjVDM6Sw/HlahpynfX/a2tTu3ybRCqUeuLMWS2g==}
     engines: {node: ^18.18.0 || ^20.9.0 || >=21.1.0}
@@ -1944,6 +1996,9 @@ packages:
 
   package-manager-detector@0.2.11:
     resolution: {integrity: sha512-BEnLolu+yuz22S56CU1SUKq3XC3PkwD5wv4ikR4MfGvnRVcmzXR9DwSlW2fEamyTPyXHomBJRzgapeuBvRNzJQ==}
+
+  pako@2.2.0:
+    resolution: {integrity: sha512-zJq6RP/5q+TO2OpFV3FHzlPnFjmkb7Nc99a5SNjJE+uu/PkpChs+NIZSSzbBoD+6kjiISXjfYdwj1ZRQ81dz/w==}
 
   path-exists@4.0.0:
     resolution: {integrity: sha512-ak9Qy5Q7jYb2Wwcey5Fpvg2KoAc/ZIhLSLOSBmRmygPsGwkVVt0fZa0qrtMz+m6tJTAHfZQ8FnmB4MG4LWy7/w==}
@@ -3021,6 +3076,8 @@ snapshots:
     dependencies:
       undici-types: 7.24.6
 
+  '@types/pako@2.0.4': {}
+
   '@typescript-eslint/eslint-plugin@8.76.0(@typescript-eslint/parser@8.76.0(eslint@10.17.0)(typescript@6.0.3))(eslint@10.17.0)(typescript@6.0.3)':
     dependencies:
       '@eslint-community/regexpp': 4.12.4
@@ -3721,6 +3778,8 @@ snapshots:
   package-manager-detector@0.2.11:
     dependencies:
       quansync: 0.2.11
+
+  pako@2.2.0: {}
 
   path-exists@4.0.0: {}
 

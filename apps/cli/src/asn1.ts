@@ -8,6 +8,8 @@ const RULES = {
   aper: async () => (await import('@x/per')).aper,
   uper: async () => (await import('@x/per')).uper,
   jer: async () => (await import('@x/jer')).jer,
+  xer: async () => (await import('@x/xer')).xer,
+  cxer: async () => (await import('@x/xer')).cxer,
 } satisfies Record<string, () => Promise<Rules>>;
 
 export const rulesNames: string[] = Object.keys(RULES);

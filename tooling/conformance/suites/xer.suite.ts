@@ -1,0 +1,7 @@
+import { xer } from '@x/xer';
+import { vectorCases } from '../asn1/vectors.js';
+import type { Case } from '../src/suite.js';
+
+export async function* cases(): AsyncGenerator<Case> {
+  yield* vectorCases(xer);
+}
