@@ -6,3 +6,6 @@ export { corpusPath, readJsonLines } from './corpus.js';
 export { isInstalled, run, scratchFolder } from './programs.js';
 export { parseLosslessly, readCapturedPdus, readSchemaSet, readVectors } from './asn1.js';
 export type { Vector } from './asn1.js';
+export { startAsn1c } from './asn1c.js';
+export type { CodecPeer, Message } from './codec-peer.js';
+export { startErlang } from './erlang.js';
