@@ -35,6 +35,23 @@ export {
   textToUtf8,
   violateAlphabet,
 } from './runtime/text.js';
+export { formatTime } from './runtime/time.js';
+export type { CalendarDate, DateScale, Time, TimeOfDay, TimePoint } from './runtime/time.js';
+export {
+  clockFields,
+  dateFields,
+  durationFields,
+  fractionField,
+  timeToWrite,
+} from './runtime/time-fields.js';
+export type { TimeChannel } from './runtime/time-fields.js';
+export {
+  canonicalTime,
+  endsAgree,
+  isTime,
+  settingsOf,
+  sharedSetting,
+} from './runtime/time-settings.js';
 export { collectTrace, traceEncoding } from './runtime/trace.js';
 export {
   asRaw,
@@ -56,4 +73,4 @@ export type {
   UnknownAlternative,
   UnknownPart,
 } from './runtime/values.js';
-export type { Integer, Ranges } from './model.js';
+export type { Integer, Ranges, TimeSettings } from './model.js';

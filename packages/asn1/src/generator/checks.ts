@@ -1,9 +1,9 @@
-import { join, js, ownMember, type Code } from '@x/codegen';
+import { join, js, literal, ownMember, type Code } from '@x/codegen';
 import { stringFacts } from '../builtins.js';
 import type { Check, Ranges, StringName, Type } from '../model.js';
 import { complement, covers, hull, intersect, isOpenEnd, union } from '../ranges.js';
 import { checkParts } from '../resolve/checks.js';
-import { describeAlphabet, describeCheck } from './describe.js';
+import { describeAlphabet, describeCheck, describeTime } from './describe.js';
 import { equals } from './equality.js';
 import type { Generator, Site } from './generator.js';
 
@@ -160,6 +160,11 @@ export function checkConstraints(
         : report(js`violate`, expected, value)
     }`;
   });
+  if (type.kind === 'time') {
+    const settings = type.settings && g.program.constant('SETTINGS', literal(type.settings));
+    const wrong = report(js`violate`, describeTime(type), value);
+    return js`${[statements, js`if (!${g.call('isTime', value, settings)}) ${wrong}`]}`;
+  }
   const format = type.kind === 'string' ? FORMATS[type.name] : undefined;
   return js`${[
     statements,

@@ -1,4 +1,4 @@
-import type { Check, Model, Ranges, Type } from '../model.js';
+import type { Check, Model, Ranges, TimeName, TimeType, Type } from '../model.js';
 import { formatRanges } from '../ranges.js';
 import { formatValue } from '../value-notation.js';
 
@@ -12,6 +12,21 @@ function character(code: number | bigint): string {
 
 export const describeAlphabet = (ranges: Ranges): string =>
   clip(`only the characters ${formatRanges(ranges, character)}`);
+
+const TIME_EXAMPLES: Readonly<Record<TimeName, string>> = {
+  TIME: 'a time of ISO 8601 such as "2049-12-31T23:59:59Z"',
+  DATE: 'a date such as "2049-12-31"',
+  'TIME-OF-DAY': 'a time of day such as "23:59:59"',
+  'DATE-TIME': 'a date and time such as "2049-12-31T23:59:59"',
+  DURATION: 'a duration such as "P1DT12H"',
+};
+
+export function describeTime({ name, settings }: TimeType): string {
+  if (!settings) return TIME_EXAMPLES[name];
+  const lists = settings.map((list) => Object.entries(list).map((pair) => pair.join('=')));
+  const kind = name === 'TIME' ? 'a time of ISO 8601' : TIME_EXAMPLES[name];
+  return clip(`${kind} with ${lists.map((list) => list.join(' ')).join(', or ')}`);
+}
 
 /** A check in words, to follow "expected". */
 export function describeCheck(check: Check, outer: Type, model: Model): string {

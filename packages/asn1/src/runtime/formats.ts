@@ -1,6 +1,6 @@
 // The syntax of the types that X.680 defines as strings of a certain form.
 
-function isDate(year: number, month: number, day: number): boolean {
+export function isDate(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   const days = month === 2 ? (leap ? 29 : 28) : 30 + ((month + (month >> 3)) & 1);
   return month >= 1 && month <= 12 && day >= 1 && day <= days;
