@@ -213,6 +213,28 @@ importers:
         specifier: workspace:*
         version: link:../../tooling/models
 
+  packages/iax2:
+    dependencies:
+      '@noble/ciphers':
+        specifier: ^1.3.0
+        version: 1.3.0
+      '@noble/hashes':
+        specifier: ^1.8.2
+        version: 1.8.2
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/call':
+        specifier: workspace:^
+        version: link:../call
+      '@x/rtp':
+        specifier: workspace:^
+        version: link:../rtp
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+
   packages/jer:
     dependencies:
       '@x/asn1':
@@ -312,6 +334,50 @@ importers:
         specifier: ^0.8.9
         version: 0.8.9
 
+  packages/sip:
+    dependencies:
+      '@noble/hashes':
+        specifier: ^1.8.2
+        version: 1.8.2
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/call':
+        specifier: workspace:^
+        version: link:../call
+      '@x/q931':
+        specifier: workspace:^
+        version: link:../q931
+      '@x/rtp':
+        specifier: workspace:^
+        version: link:../rtp
+      sdp-transform:
+        specifier: ^3.0.0
+        version: 3.0.0
+    devDependencies:
+      '@types/sdp-transform':
+        specifier: ^3.0.0
+        version: 3.0.0
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+
+  packages/t38:
+    dependencies:
+      '@x/bitstream':
+        specifier: workspace:^
+        version: link:../bitstream
+      '@x/per':
+        specifier: workspace:^
+        version: link:../per
+    devDependencies:
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../../tooling/bench
+      '@x/models':
+        specifier: workspace:*
+        version: link:../../tooling/models
+
   packages/v2g:
     dependencies:
       '@x/bitstream':
@@ -407,6 +473,9 @@ importers:
       '@x/exi':
         specifier: workspace:*
         version: link:../../packages/exi
+      '@x/iax2':
+        specifier: workspace:*
+        version: link:../../packages/iax2
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer
@@ -425,6 +494,9 @@ importers:
       '@x/rtp':
         specifier: workspace:*
         version: link:../../packages/rtp
+      '@x/t38':
+        specifier: workspace:*
+        version: link:../../packages/t38
       '@x/v2g':
         specifier: workspace:*
         version: link:../../packages/v2g
@@ -1325,6 +1397,9 @@ packages:
   '@types/pako@2.0.4':
     resolution: {integrity: sha512-VWDCbrLeVXJM9fihYodcLiIv0ku+AlOa/TQ1SvYOaBuyrSKgEcro95LJyIsJ4vSo6BXIxOKxiJAat04CmST9Fw==}
 
+  '@types/sdp-transform@3.0.0':
+    resolution: {integrity: sha512-TLwbrRILH3mwnrXgjZLb2LXursBR/dnumGgFWKm8Jw3nTJCAN0g80pvS4KVpXHz4DpYtne762lcXin9GmShGbg==}
+
   '@typescript-eslint/eslint-plugin@8.76.0':
     resolution: {integrity: sha512-zZlTnZBaPtAuFcbFsFjUU5DcAj47rn4YH6I1gmIt9KqWYwsSjVDM6Sw/HlahpynfX/a2tTu3ybRCqUeuLMWS2g==}
     engines: {node: ^18.18.0 || ^20.9.0 || >=21.1.0}
@@ -2134,6 +2209,10 @@ packages:
   saxes@6.0.0:
     resolution: {integrity: sha512-xAg7SOnEhrm5zI3puOOKyy1OMcMlIJZYNJY7xLBwSze0UjhPLnWfj2GF2EpT0jmzaJKIWKHLsaSSajf35bcYnA==}
     engines: {node: '>=v12.22.7'}
+
+  sdp-transform@3.0.0:
+    resolution: {integrity: sha512-gfYVRGxjHkGF2NPeUWHw5u6T/KGFtS5/drPms73gaSuMaVHKCY3lpLnGDfswVQO0kddeePoti09AwhYP4zA8dQ==}
+    hasBin: true
 
   semver@7.8.6:
     resolution: {integrity: sha512-9lpSSU4Mly3mrtruwLs1eLK6+gzbzqeBFwRNjIjE+9LuDpWdYctrQlQ3ej1Ilgi7gknpsTRnPoLP8DpCHqHIJw==}
@@ -3078,6 +3157,8 @@ snapshots:
 
   '@types/pako@2.0.4': {}
 
+  '@types/sdp-transform@3.0.0': {}
+
   '@typescript-eslint/eslint-plugin@8.76.0(@typescript-eslint/parser@8.76.0(eslint@10.17.0)(typescript@6.0.3))(eslint@10.17.0)(typescript@6.0.3)':
     dependencies:
       '@eslint-community/regexpp': 4.12.4
@@ -3920,6 +4001,8 @@ snapshots:
   saxes@6.0.0:
     dependencies:
       xmlchars: 2.2.0
+
+  sdp-transform@3.0.0: {}
 
   semver@7.8.6: {}
 
