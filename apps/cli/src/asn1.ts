@@ -7,6 +7,9 @@ import { readSchemaFiles } from './input.js';
 const RULES = {
   aper: async () => (await import('@x/per')).aper,
   uper: async () => (await import('@x/per')).uper,
+  ber: async () => (await import('@x/ber')).ber,
+  der: async () => (await import('@x/ber')).der,
+  cer: async () => (await import('@x/ber')).cer,
   jer: async () => (await import('@x/jer')).jer,
   xer: async () => (await import('@x/xer')).xer,
   cxer: async () => (await import('@x/xer')).cxer,

@@ -1,0 +1,3 @@
+// What generated code calls.
+export * from '@x/asn1/runtime';
+export { decodeMessage, encodeMessage, traceMessage } from './runtime/entries.js';

@@ -1,0 +1,94 @@
+import { collectTrace, type EncodeOptions } from '@x/asn1/runtime';
+import { Tracer, type Trace } from '@x/bitstream';
+import { PREPARE, type BerDecodeOptions, type Prepared, type RulesName } from './options.js';
+import { BerReader, type ReadElement } from './reader.js';
+import { describeTag, END } from './tags.js';
+import { BerWriter, type WriteElement } from './writer.js';
+
+// Taken while in use, so that a callback which decodes or encodes gets one of its own.
+let idleReader: BerReader | undefined;
+let idleWriter: BerWriter | undefined;
+
+function readMessage<T>(reader: BerReader, read: ReadElement<T>): T {
+  const end = ~reader.bytes.length;
+  try {
+    if (reader.tag(end) === END) throw reader.malformed('an element', 'two zero octets');
+    const value = read(reader, end);
+    reader.finish();
+    return value;
+  } catch (error) {
+    // To a stream, a length that runs past the bytes at hand is no fault.
+    throw reader.takesList ? reader.locate(error, reader.start) : reader.blame(error);
+  }
+}
+
+export function decodeMessage<T>(
+  read: ReadElement<T>,
+  rules: RulesName,
+  bytes: Uint8Array,
+  options?: BerDecodeOptions & Prepared<BerReader>,
+): T {
+  const reader = idleReader ?? new BerReader();
+  idleReader = undefined;
+  try {
+    reader.load(bytes, rules, options);
+    options?.[PREPARE]?.(reader);
+    return readMessage(reader, read);
+  } finally {
+    reader.unload();
+    reader.takesList = undefined;
+    idleReader = reader;
+  }
+}
+
+export function traceMessage<T>(
+  read: ReadElement<T>,
+  rules: RulesName,
+  bytes: Uint8Array,
+  options?: BerDecodeOptions,
+): Trace<T> {
+  const reader = new BerReader();
+  const tracer = (reader.tracer = new Tracer());
+  const note = (name: string, from: number, to: number, value: unknown): void => {
+    tracer.framing(name, reader.bitOffset(from), reader.bitOffset(to), value);
+  };
+  return collectTrace(tracer, () => {
+    reader.load(bytes, rules, options).watch({
+      header(lengthAt, length) {
+        note('tag', reader.start, lengthAt, describeTag(reader.key));
+        note('length', lengthAt, reader.pos, length < 0 ? 'indefinite' : length);
+        return length;
+      },
+      endOfContents() {
+        note('end of contents', reader.start, reader.pos, '');
+      },
+    });
+    return readMessage(reader, (_, end) => {
+      reader.begin('');
+      const value = read(reader, end);
+      reader.complete(value);
+      return value;
+    });
+  });
+}
+
+export function encodeMessage<T>(
+  write: WriteElement<T>,
+  rules: RulesName,
+  value: T,
+  options?: EncodeOptions & Prepared<BerWriter>,
+): Uint8Array {
+  const writer = idleWriter ?? new BerWriter();
+  idleWriter = undefined;
+  try {
+    writer.start(rules, options);
+    options?.[PREPARE]?.(writer);
+    write(writer, value);
+    return writer.finish();
+  } catch (error) {
+    throw writer.locate(error);
+  } finally {
+    writer.givesList = undefined;
+    idleWriter = writer;
+  }
+}
