@@ -15,6 +15,7 @@ export { realFromBytes, realToBytes, splitReal } from './runtime/real.js';
 export {
   asContents,
   asInteger,
+  checkNames,
   isBitString,
   missingComponent,
   unknownName,
@@ -57,6 +58,7 @@ export {
   asRaw,
   asUnknownAdditions,
   asUnknownAlternative,
+  countAdditions,
   unknownItemNumber,
 } from './runtime/unknown.js';
 export { isRaw } from './runtime/values.js';

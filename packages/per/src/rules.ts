@@ -2,7 +2,7 @@ import type { BinaryRules } from '@x/asn1';
 import type { Operation } from '@x/asn1/generator';
 import { js } from '@x/codegen';
 import { Decoders } from './generator/decode.js';
-import { encoder } from './generator/encode.js';
+import { Encoders } from './generator/encode.js';
 import * as runtime from './runtime.js';
 
 function packedRules(name: 'aper' | 'uper'): BinaryRules {
@@ -22,7 +22,7 @@ function packedRules(name: 'aper' | 'uper'): BinaryRules {
     runtime: { specifier: '@x/per/runtime', exports: runtime },
     decode: entry('decode', 'decodeMessage', (g, use) => new Decoders(g, false).function(use)),
     trace: entry('trace', 'traceMessage', (g, use) => new Decoders(g, true).function(use)),
-    encode: entry('encode', 'encodeMessage', encoder),
+    encode: entry('encode', 'encodeMessage', (g, use) => new Encoders(g).function(use)),
   };
 }
 

@@ -95,6 +95,23 @@ export function asUnknownAdditions(
   return undefined;
 }
 
+/** In PER and OER: the length of the bitmap for `known` additions and the unknown ones. */
+export function countAdditions(
+  context: Context,
+  known: number,
+  { additions, bitmapLength = 0 }: UnknownAdditions,
+): number {
+  let next = known;
+  for (const { index } of additions) {
+    if (index === undefined || index < next)
+      throw wrongShape(context, `an unknown addition with an index of ${next} or more`, index);
+    next = index + 1;
+  }
+  const count = Math.max(next, bitmapLength);
+  if (count >= 16384) throw wrongShape(context, 'fewer than 16K additions', count);
+  return count;
+}
+
 /** The N of `$unknown:N`, or `undefined` for any other value. */
 export function unknownItemNumber(value: unknown): number | undefined {
   const digits =

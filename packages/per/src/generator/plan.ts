@@ -3,6 +3,7 @@ import {
   describeAlphabet,
   inTagOrder,
   stringFacts,
+  type BitStringType,
   type Bounds,
   type ChoiceType,
   type Component,
@@ -11,18 +12,23 @@ import {
   type Generator,
   type Integer,
   type Known,
+  type OctetStringType,
   type Ranges,
-  type SequenceType,
   type StringType,
-  type Type,
 } from '@x/asn1/generator';
 import { js, literal, type Code } from '@x/codegen';
+import { LARGE } from '../runtime/layout.js';
 
 export const isAligned = (g: Generator): boolean => g.rules.name === 'aper';
 
 /** The arguments `min, max, extensible` of the reader and the writer. */
 export function sizeArguments(size: Bounds | undefined): Code {
   return js`${Number(size?.min ?? 0)}, ${Number(size?.max ?? Infinity)}, ${size?.extensible ?? false}`;
+}
+
+/** The arguments `unit, min, max, extensible` of their `containing`. */
+export function containerArguments({ kind, size }: OctetStringType | BitStringType): Code {
+  return js`${kind === 'bitString' ? 1 : 8}, ${sizeArguments(size)}`;
 }
 
 /** The reader and the writer report what is outside these, so generated checks leave that out. */
@@ -46,12 +52,6 @@ export function isSmallRange(min: Integer, max: Integer): boolean {
   return Math.abs(Number(min)) < 2 ** 47 && Math.abs(Number(max)) < 2 ** 47;
 }
 
-/** The root in the order that it is encoded: a SET's by tag (X.691 21.1). */
-export function rootFields(g: Generator, type: SequenceType, fields: Field[]): Field[] {
-  const root = fields.filter(({ addition }) => addition === undefined);
-  return type.kind === 'set' ? inTagOrder(g.model, root) : root;
-}
-
 /** X.691 23.2: the root and the additions are each numbered in the order of their tags. */
 export function alternativesOf(
   g: Generator,
@@ -62,39 +62,6 @@ export function alternativesOf(
     root: ordered.filter(({ addition }) => addition === undefined),
     additions: ordered.filter(({ addition }) => addition !== undefined),
   };
-}
-
-/** X.691 28.2, 31.2: an identification that a constraint fixes is not sent. */
-export function predefinedIdentification(type: SequenceType): unknown {
-  if (type.builtin !== 'EMBEDDED PDV' && type.builtin !== 'CHARACTER STRING') return undefined;
-  const inner = (
-    check: Type['check'],
-    name: string,
-  ): (Type['check'] & { kind: 'component' }) | undefined =>
-    (check?.kind === 'all' ? check.checks : [check]).find(
-      (c): c is typeof c & { kind: 'component' } => c?.kind === 'component' && c.name === name,
-    );
-  const valueOf = (check: Type['check']): unknown =>
-    check?.kind === 'value' ? check.value : undefined;
-  const identification = inner(type.check, 'identification')?.check;
-  const whole = valueOf(identification) as { fixed?: null; syntaxes?: unknown } | undefined;
-  if (whole) return 'fixed' in whole || 'syntaxes' in whole ? whole : undefined;
-  if (inner(identification, 'fixed')?.present) return { fixed: null };
-  const syntaxes = inner(identification, 'syntaxes');
-  const [abstract, transfer] = ['abstract', 'transfer'].map((name) =>
-    valueOf(inner(syntaxes?.check, name)?.check),
-  );
-  const both =
-    valueOf(syntaxes?.check) ??
-    (abstract !== undefined && transfer !== undefined ? { abstract, transfer } : undefined);
-  return both !== undefined && syntaxes?.present !== false ? { syntaxes: both } : undefined;
-}
-
-/** Runs of up to 24 items: the flags that one read or write takes. */
-export function inWords<T>(items: readonly T[]): T[][] {
-  return Array.from({ length: Math.ceil(items.length / 24) }, (_, i) =>
-    items.slice(i * 24, i * 24 + 24),
-  );
 }
 
 /** The number above those of all the items that the schema knows. */
@@ -111,3 +78,7 @@ export function firstUnknownItem(
  */
 export const optionalFields = (run: Field[], fields: Field[]): Field[] =>
   fields.filter((field) => field.optional && run.includes(field));
+
+/** A size that is one constrained number, with no extension bit and no fragments. */
+export const isPlainSize = (size: Bounds | undefined): size is Bounds =>
+  size !== undefined && size.max < LARGE && !size.extensible;

@@ -2,8 +2,8 @@ import {
   addIntegers,
   asContents,
   asRaw,
+  countAdditions,
   countCodePoints,
-  describeCharacter,
   integerSize,
   integerToBytes,
   isRaw,
@@ -20,6 +20,7 @@ import {
 } from '@x/asn1/runtime';
 import { bitsNeeded, describeValue, type BitString } from '@x/bitstream';
 import type { Alphabet } from './alphabet.js';
+import { writeCharacters } from './characters.js';
 import { describeBounds, FRAGMENT, isPadded, LARGE, numberLayout, spanOf } from './layout.js';
 import { BitOutput } from './output.js';
 
@@ -152,27 +153,10 @@ export class PerWriter extends BitOutput {
     const count = wide ? countCodePoints(value) : value.length;
     const isBounded = this.length(count, min, max, extensible);
     if (isBounded && isPadded(min, max, bits, true)) this.align();
-    let index = 0;
-    let isReported = false;
-    for (let done = 0, more = true; more;) {
-      const run = isBounded ? count : this.unboundedLength(count - done);
-      more = !isBounded && run >= FRAGMENT;
-      for (const last = done + run; done < last; done++) {
-        const code = wide ? value.codePointAt(index)! : value.charCodeAt(index);
-        index += code > 0xffff ? 2 : 1;
-        let number = alphabet.valueOf(code);
-        if (number < 0) {
-          const error = this.error('constraint', {
-            expected: alphabet.description,
-            found: describeCharacter(code),
-          });
-          if (alphabet.indexed || code >= 2 ** bits) throw error;
-          if (!isReported) this.excuse(error);
-          isReported = true;
-          number = code;
-        }
-        this.bits(number, bits);
-      }
+    if (isBounded) writeCharacters(this, alphabet, value, 0, count);
+    for (let done = 0, index = 0, run = isBounded ? 0 : FRAGMENT; run >= FRAGMENT; done += run) {
+      run = this.unboundedLength(count - done);
+      index = writeCharacters(this, alphabet, value, index, run);
     }
   }
 
@@ -235,7 +219,7 @@ export class PerWriter extends BitOutput {
 
   /** 19.8: the length of the bitmap of a SEQUENCE that has `known` additions. */
   bitmapLength(known: number, unknown: UnknownAdditions | undefined): void {
-    const count = unknown ? this.checkAdditions(known, unknown) : known;
+    const count = unknown ? countAdditions(this, known, unknown) : known;
     if (count <= 64) {
       this.small(count - 1, 7);
     } else {
@@ -247,7 +231,7 @@ export class PerWriter extends BitOutput {
   /** The bits of the bitmap after the `known` ones. */
   unknownFlags(known: number, unknown: UnknownAdditions): void {
     const present = new Set(unknown.additions.map(({ index }) => index));
-    const count = this.checkAdditions(known, unknown);
+    const count = countAdditions(this, known, unknown);
     for (let index = known; index < count; index++) this.bit(present.has(index));
   }
 
@@ -269,18 +253,6 @@ export class PerWriter extends BitOutput {
     if (number < first) throw unknownName(this, 'item', value, names);
     this.bit(true);
     this.normallySmall(number - first + known);
-  }
-
-  private checkAdditions(known: number, { additions, bitmapLength = 0 }: UnknownAdditions): number {
-    let next = known;
-    for (const { index } of additions) {
-      if (index === undefined || index < next)
-        throw wrongShape(this, `an unknown addition with an index of ${next} or more`, index);
-      next = index + 1;
-    }
-    const count = Math.max(next, bitmapLength);
-    if (count >= FRAGMENT) throw wrongShape(this, 'fewer than 16K additions', count);
-    return count;
   }
 
   private sized(
