@@ -24,6 +24,7 @@ export { inWords } from './generator/positional.js';
 export { PositionalDecoders } from './generator/positional-decoders.js';
 export type { Preamble } from './generator/positional-decoders.js';
 export { PositionalEncoders } from './generator/positional-encoders.js';
+export { binaryOperations } from './generator/positional-rules.js';
 export { checkShape } from './generator/shapes.js';
 export type * from './model.js';
 export { add, formatRanges, hull, isOpenEnd } from './ranges.js';

@@ -1,5 +1,11 @@
 // What generated code and the rule sets' own runtimes call.
 export { allocate, copyBytes, sameBits, sameBytes, trimBits } from './runtime/bytes.js';
+export {
+  canonicalTimeForm,
+  compareEncodings,
+  isCanonicalReal,
+  isPadded,
+} from './runtime/canonical.js';
 export { Context } from './runtime/context.js';
 export { externalFromWire, externalToWire } from './runtime/external.js';
 export { isGeneralizedTime, isIri, isRelativeIri, isUtcTime } from './runtime/formats.js';

@@ -3,3 +3,4 @@ export * from '@x/asn1/runtime';
 export { Alphabet } from './runtime/alphabet.js';
 export { decodeMessage, encodeMessage, traceMessage } from './runtime/entries.js';
 export { readTime, writeTime } from './runtime/time.js';
+export { writeCharacters } from './runtime/characters.js';

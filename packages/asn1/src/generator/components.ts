@@ -1,4 +1,4 @@
-import { join, js, key, literal, Names, setMember, type Code } from '@x/codegen';
+import { join, js, key, literal, member, Names, setMember, type Code } from '@x/codegen';
 import type { ChoiceType, Component, Model, SequenceType, Tag } from '../model.js';
 import { equals } from './equality.js';
 import type { Generator } from './generator.js';
@@ -76,16 +76,24 @@ export function takeComponents(
   const extensible = type.insertionPoint !== undefined;
   const missing = ({ name, local }: Field): Code =>
     js`if (${local} === undefined) throw ${g.call('missingComponent', js`${context}.at(d, ${name})`)};`;
+  const pass = js`for (const name in v) {
+    switch (name) {
+      ${fields.map(({ name, local }) => js`case ${name}: ${local} = v[name]; break;`)}
+      ${[extensible && js`case "$unknown": unknown = v[name]; break;`]}
+      default: if (v[name] !== undefined) throw ${g.call('unknownName', context, 'component', js`name`, nameList(fields))};
+    }
+  }`;
+  // With nothing optional all values have one shape, and counting their keys is cheaper still.
+  const isFixed = !fields.some(mayBeAbsent) && !fields.some(({ name }) => name in Object.prototype);
+  const strays = g.call('checkNames', context, js`v`, nameList(fields), extensible);
+  const lookUp = js`${fields.map(({ name, local }) => js`${local} = ${member(js`v`, name)};`)}
+    let keyCount = 0;
+    for (const name in v) keyCount++;
+    if (${join([js`keyCount !== ${fields.length}`, ...fields.map(({ local }) => js`${local} === undefined`)], js` || `)}) ${extensible ? js`unknown = ` : js``}${strays};`;
   return js`${[
     checkShape(g, type, js`v`, { context }),
     declareFields(type, fields),
-    js`for (const name in v) {
-      switch (name) {
-        ${fields.map(({ name, local }) => js`case ${name}: ${local} = v[name]; break;`)}
-        ${[extensible && js`case "$unknown": unknown = v[name]; break;`]}
-        default: if (v[name] !== undefined) throw ${g.call('unknownName', context, 'component', js`name`, nameList(fields))};
-      }
-    }`,
+    isFixed ? lookUp : pass,
     fields.filter((field) => !mayBeAbsent(field)).map(missing),
     !keepDefaults &&
       fields.map(
@@ -132,22 +140,30 @@ export function switchOnAlternative(
     }`;
 }
 
-/** For a decoder: fills in defaults, and builds `v` from the fields' locals and `unknown`. */
+/**
+ * For a decoder: fills in defaults, and builds `v` from the fields' locals and `unknown`. The
+ * fields that are always there come first: a literal costs far less than adding properties.
+ */
 export function buildObject(type: SequenceType, fields: readonly Field[]): Code {
-  const isSure = (field: Field): boolean => !mayBeAbsent(field) || field.default !== undefined;
-  const firstUnsure = fields.findIndex((field) => !isSure(field));
-  const leading = firstUnsure < 0 ? fields : fields.slice(0, firstUnsure);
-  const set = (field: Field): Code => {
-    const statement = setMember(js`v`, field.name, field.local);
-    return isSure(field) ? statement : js`if (${field.local} !== undefined) ${statement}`;
-  };
+  const unsure = fields.filter((field) => mayBeAbsent(field) && !field.default);
+  const object = (absent: Field[]): Code =>
+    js`{ ${join(fields.filter((field) => !absent.includes(field)).map(({ name, local }) => js`${key(name)}: ${local}`))} }`;
+  // With few optional fields, each combination has a literal of its own.
+  const choose = ([field, ...rest]: Field[], absent: Field[]): Code =>
+    field
+      ? js`(${field.local} === undefined ? ${choose(rest, [...absent, field])} : ${choose(rest, absent)})`
+      : object(absent);
+  const isFew = unsure.length <= 3 && fields.length << unsure.length <= 64;
   return js`${[
     fields.map(
       ({ local, default: fallback }) =>
         fallback && js`if (${local} === undefined) ${local} = ${literal(fallback.value)};`,
     ),
-    js`const v = { ${join(leading.map(({ name, local }) => js`${key(name)}: ${local}`))} };`,
-    fields.slice(leading.length).map(set),
+    js`const v = ${isFew ? choose(unsure, []) : object(unsure)};`,
+    !isFew &&
+      unsure.map(
+        ({ name, local }) => js`if (${local} !== undefined) ${setMember(js`v`, name, local)}`,
+      ),
     type.insertionPoint !== undefined && js`if (unknown !== undefined) v.$unknown = unknown;`,
   ]}`;
 }

@@ -23,6 +23,9 @@ export function allocate(size: number): Uint8Array {
 
 /** A copy of `size` bytes of `source`, from `start`. */
 export function copyBytes(source: Uint8Array, start: number, size: number): Uint8Array {
+  // Unlike a new array, a slice is not zeroed first.
+  if (size > SLAB_SIZE / 4)
+    return new Uint8Array(source.buffer, source.byteOffset + start, size).slice();
   const bytes = allocate(size);
   if (size > INLINE_SIZE) bytes.set(source.subarray(start, start + size));
   else for (let i = 0; i < size; i++) bytes[i] = source[start + i]!;

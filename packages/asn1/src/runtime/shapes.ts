@@ -72,3 +72,18 @@ export function asContents(context: Context, value: unknown): unknown {
   if (containing !== undefined && Object.keys(rest).length === 0) return containing;
   throw wrongShape(context, '{ containing } or { $raw, rules }', value);
 }
+
+/** Throws if a SEQUENCE or SET has a key outside `names`, and gives its `$unknown`. */
+export function checkNames(
+  context: Context,
+  value: Record<string, unknown>,
+  names: string,
+  extensible: boolean,
+): unknown {
+  const known = [...names.split(' '), ...(extensible ? ['$unknown'] : [])];
+  const stray = Object.keys(value).find(
+    (name) => value[name] !== undefined && (name === '' || !known.includes(name)),
+  );
+  if (stray !== undefined) throw unknownName(context, 'component', stray, names);
+  return value.$unknown;
+}

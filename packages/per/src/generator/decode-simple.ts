@@ -11,12 +11,13 @@ import {
   type Type,
 } from '@x/asn1/generator';
 import { js, literal, type Code } from '@x/codegen';
-import { numberLayout } from '../runtime/layout.js';
+import { bitsPerCharacter, isPadded, numberLayout } from '../runtime/layout.js';
 import {
   alphabetConstant,
   alphabetOf,
   firstUnknownItem,
   isAligned,
+  isPlainSize,
   isSmallRange,
   knownFrom,
   sizeArguments,
@@ -64,7 +65,9 @@ export function readOffset(
   const value =
     bits <= 25
       ? peek(js`p`, bits)
-      : js`(${peek(js`p`, bits - 24)}) * 16777216 + (${peek(js`(p + ${bits - 24})`, 24)})`;
+      : bits <= 32
+        ? js`((${peek(js`p`, bits - 16)}) << 16 | ${peek(js`(p + ${bits - 16})`, 16)})${bits === 32 ? js` >>> 0` : js``}`
+        : js`(${peek(js`p`, bits - 24)}) * 16777216 + (${peek(js`(p + ${bits - 24})`, 24)})`;
   return { before: js`p = r.pos;`, value, overrun, max };
 }
 
@@ -142,13 +145,53 @@ function readEnumerated(target: Target, { root, additions }: EnumeratedType): Co
   );
 }
 
-function readString({ g, into, reader }: Target, type: StringType): [Code, Known] {
+/** Reads a bounded size into `n` (X.691 11.9.3.3), and runs `then`. */
+export function withSize(target: Target, size: Bounds, then: (count: Code | number) => Code): Code {
+  const [min, max] = [Number(size.min), Number(size.max)];
+  if (min === max) return then(min);
+  const { before, value, overrun, max: highest } = readOffset(target, max - min);
+  return js`${before}
+    const n = ${min === 0 ? value : js`(${value}) + ${min}`};
+    if (${overrun}${highest > max - min ? js` || n > ${max}` : js``}) ${target.reader}.badSize(p, n, ${min}, ${max});
+    ${then(js`n`)}`;
+}
+
+/** A string of `unit`-bit items: by `items` after a size read inline, or else all by `whole`. */
+function readSized(
+  target: Target,
+  size: Bounds | undefined,
+  unit: number,
+  isText: boolean,
+  items: (count: Code | number) => Code,
+  whole: Code,
+): Code {
+  if (target.tracing || !isPlainSize(size)) return js`${target.into} = ${whole};`;
+  const pads = isAligned(target.g) && isPadded(Number(size.min), Number(size.max), unit, isText);
+  const read = (count: Code | number): Code =>
+    js`${[pads && js`r.pos = (r.pos + 7) & -8;`, js`${target.into} = ${items(count)};`]}`;
+  return js`{
+    ${withSize(target, size, read)}
+  }`;
+}
+
+function readString(target: Target, type: StringType): [Code, Known] {
+  const { g, into, reader } = target;
   const { width } = stringFacts[type.name];
   if (width === 'utf8') return [js`${into} = ${reader}.utf8();`, {}];
   const known = knownFrom(type.size, alphabetOf(type));
   if (width === 'opaque') return [js`${into} = ${reader}.opaqueString();`, known];
+  const alphabet = alphabetConstant(g, type);
+  const items = (count: Code | number): Code => js`${reader}.characters(${alphabet}, ${count})`;
+  const whole = js`${reader}.string(${alphabet}, ${sizeArguments(type.size)})`;
   return [
-    js`${into} = ${reader}.string(${alphabetConstant(g, type)}, ${sizeArguments(type.size)});`,
+    readSized(
+      target,
+      type.size,
+      bitsPerCharacter(alphabetOf(type), isAligned(g)),
+      true,
+      items,
+      whole,
+    ),
     known,
   ];
 }
@@ -176,16 +219,17 @@ function read(target: Target, type: Type): [Code, Known?] {
       return [js`${into} = ${reader}.oid();`];
     case 'relativeOid':
       return [js`${into} = ${reader}.relativeOid();`];
-    case 'octetString':
-      return [
-        js`${into} = ${reader}.octetString(${sizeArguments(type.size)});`,
-        knownFrom(type.size),
-      ];
-    case 'bitString':
-      return [
-        js`${into} = ${reader}.bitString(${sizeArguments(type.size)});`,
-        knownFrom(type.size),
-      ];
+    case 'octetString': {
+      const items = (count: Code | number): Code => js`${reader}.take(${count} * 8)`;
+      const whole = js`${reader}.octetString(${sizeArguments(type.size)})`;
+      return [readSized(target, type.size, 8, false, items, whole), knownFrom(type.size)];
+    }
+    case 'bitString': {
+      const items = (count: Code | number): Code =>
+        js`{ bytes: ${reader}.take(${count}), length: ${count} }`;
+      const whole = js`${reader}.bitString(${sizeArguments(type.size)})`;
+      return [readSized(target, type.size, 1, false, items, whole), knownFrom(type.size)];
+    }
     case 'string':
       return readString(target, type);
     case 'time':

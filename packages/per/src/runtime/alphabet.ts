@@ -1,4 +1,4 @@
-import { bitsNeeded } from '@x/bitstream';
+import { bitsPerCharacter } from './layout.js';
 
 /** How the characters of a known-multiplier string become numbers (X.691 30.5.2 to 30.5.4). */
 export class Alphabet {
@@ -20,11 +20,8 @@ export class Alphabet {
     aligned: boolean,
     description: string = 'a permitted character',
   ) {
-    const count = ranges.reduce((sum, [min, max]) => sum + max - min + 1, 0);
     const last = ranges.at(-1)![1];
-    // An unconstrained UniversalString has 2^32 characters, however few Unicode assigns.
-    const least = count > 0x10ffff ? 32 : bitsNeeded(count - 1);
-    this.bits = aligned ? 1 << bitsNeeded(Math.max(0, least - 1)) : least;
+    this.bits = bitsPerCharacter(ranges, aligned);
     this.indexed = last >= 2 ** this.bits;
     this.wide = last > 0xffff;
     this.description = description;

@@ -1,14 +1,16 @@
-import { allocate, Context, wrongShape, type DecodeOptions } from '@x/asn1/runtime';
+import { allocate, Context, copyBytes, wrongShape, type DecodeOptions } from '@x/asn1/runtime';
 import type { CodecErrorDetails } from '@x/bitstream';
 import { FRAGMENT } from './layout.js';
+import { shiftBytes } from './shift.js';
 
 /** Room for a 32-bit read that starts after the last byte. */
 const PADDING = 8;
 const USUAL_SIZE = 4096;
 /** Keeps every bit position, and every sum of one and a length, a small integer. */
 const MAX_SIZE = 1 << 27;
-/** From this size a view of the input is cheaper than a copy. */
-const VIEW_SIZE = 48;
+const SHORT = 32;
+/** An input up to this size may have no buffer yet, and asking for one is slow. */
+const INLINE = 64;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
 /**
@@ -101,6 +103,15 @@ export class BitInput extends Context {
     return this.bits(count - 24) * 0x1000000 + this.small(24);
   }
 
+  /** Up to 53 bits that were already found to be there. */
+  peek(position: number, count: number): number {
+    const saved = this.pos;
+    this.pos = position;
+    const value = this.bits(count);
+    this.pos = saved;
+    return value;
+  }
+
   bit(): boolean {
     return this.small(1) === 1;
   }
@@ -112,31 +123,55 @@ export class BitInput extends Context {
 
   /** A length with no upper bound (X.691 11.9.3.5 to 11.9.3.8). Sets {@link more}. */
   unboundedLength(): number {
-    this.align();
-    const first = this.small(8);
-    this.more = first >= 0xc0;
-    if (first < 0x80) return first;
-    if (first < 0xc0) return ((first & 0x3f) << 8) | this.small(8);
-    if (first >= 0xc1 && first <= 0xc4) return (first & 7) * FRAGMENT;
-    const details = { expected: 'a fragment of 1 to 4 times 16K', found: `${first & 0x3f} times` };
-    throw this.error('malformed', details, this.pos - 8);
+    const start = this.aligned ? (this.pos + 7) & -8 : this.pos;
+    const word = (this.view.getInt32(start >>> 3) << (start & 7)) >>> 16;
+    if (word >= 0x8000 || start + 8 > this.end) return this.longLength(start, word);
+    this.more = false;
+    this.pos = start + 8;
+    return word >>> 8;
   }
 
   /** The next `count` bits as bytes, with spare bits zero. */
   take(count: number): Uint8Array {
-    const position = this.skip(count);
     const size = (count + 7) >>> 3;
-    const start = position >>> 3;
-    const shift = position & 7;
-    if (size >= VIEW_SIZE && ((position | count) & 7) === 0 && this.pos <= this.inputBits) {
-      return new Uint8Array(this.input.buffer, this.input.byteOffset + start, size);
-    }
-    const source = this.bytes;
-    const bytes = allocate(size);
-    if (shift === 0) for (let i = 0; i < size; i++) bytes[i] = source[start + i]!;
-    else for (let i = 0; i < size; i++) bytes[i] = this.view.getUint16(start + i) >>> (8 - shift);
+    if (size > SHORT || size > this.limits.maxLength) return this.takeLong(count);
+    const position = this.skip(count);
+    const { view } = this;
+    const bytes = new Uint8Array(size);
+    for (let i = 0; i < size; i++)
+      bytes[i] = view.getUint16((position >>> 3) + i) >>> (8 - (position & 7));
     if (count & 7) bytes[size - 1]! &= 0xff00 >>> (count & 7);
     return bytes;
+  }
+
+  protected checkLength(length: number): void {
+    if (length > this.limits.maxLength) throw this.overLimit('maxLength', `a length of ${length}`);
+  }
+
+  private takeLong(count: number): Uint8Array {
+    const size = (count + 7) >>> 3;
+    this.checkLength(size);
+    const position = this.skip(count);
+    let bytes;
+    if (position & 7) {
+      bytes = allocate(size);
+      shiftBytes(this.view, position, bytes, 0, size);
+    } else if ((count & 7) === 0 && this.pos <= this.inputBits && size > INLINE) {
+      return new Uint8Array(this.input.buffer, this.input.byteOffset + (position >>> 3), size);
+    } else bytes = copyBytes(this.bytes, position >>> 3, size);
+    if (count & 7) bytes[size - 1]! &= 0xff00 >>> (count & 7);
+    return bytes;
+  }
+
+  private longLength(start: number, word: number): number {
+    const first = word >>> 8;
+    this.pos = start;
+    this.more = first >= 0xc0;
+    this.skip(first < 0x80 || this.more ? 8 : 16);
+    if (!this.more) return word & 0x3fff;
+    if (first >= 0xc1 && first <= 0xc4) return (first & 7) * FRAGMENT;
+    const details = { expected: 'a fragment of 1 to 4 times 16K', found: `${first & 0x3f} times` };
+    throw this.error('malformed', details, start);
   }
 
   /**
@@ -151,13 +186,12 @@ export class BitInput extends Context {
       more = this.more;
       total += count;
       const from = this.skip(count * unit);
-      if ((unit === 1 ? total / 8 : total) > this.limits.maxLength)
-        throw this.overLimit('maxLength', `a length of ${total}`, from);
+      this.checkLength(unit === 1 ? total >>> 3 : total);
       const size = (count * unit + 7) >>> 3;
       const to = this.reserve(size);
       this.moved.push({ to: to * 8, from });
-      for (let i = 0; i < size; i++)
-        this.bytes[to + i] = this.view.getUint16((from >>> 3) + i) >>> (8 - (from & 7));
+      if (from & 7) shiftBytes(this.view, from, this.bytes, to, size);
+      else this.bytes.copyWithin(to, from >>> 3, (from >>> 3) + size);
       if (more) count = this.unboundedLength();
     }
     this.detours.push({ pos: this.pos, end: this.end });

@@ -1,5 +1,5 @@
 // The decisions of X.691 that reading, writing and generating must agree on.
-import { addIntegers, integerSize, type Integer } from '@x/asn1/runtime';
+import { addIntegers, integerSize, type Integer, type Ranges } from '@x/asn1/runtime';
 import { bitsNeeded } from '@x/bitstream';
 
 /** From this upper bound on, a length is encoded as if it had none (11.9.3.3). */
@@ -34,4 +34,11 @@ export function isPadded(min: number, max: number, unit: number, isText: boolean
 export function describeBounds(min: Integer, max: Integer): string {
   if (min === max) return String(min);
   return `${min === -Infinity ? 'MIN' : min}..${max === Infinity ? 'MAX' : max}`;
+}
+
+/** 30.5.2. An unconstrained UniversalString has 2^32 characters, however few Unicode assigns. */
+export function bitsPerCharacter(alphabet: Ranges, aligned: boolean): number {
+  const count = alphabet.reduce((sum, [min, max]) => sum + Number(max) - Number(min) + 1, 0);
+  const least = count > 0x10ffff ? 32 : bitsNeeded(count - 1);
+  return aligned ? 1 << bitsNeeded(Math.max(0, least - 1)) : least;
 }

@@ -1,38 +1,80 @@
-import { allocate, Context, type EncodeOptions } from '@x/asn1/runtime';
+import { Context, copyBytes, type EncodeOptions } from '@x/asn1/runtime';
 import type { CodecErrorDetails } from '@x/bitstream';
 import { FRAGMENT } from './layout.js';
+import { shiftBytes } from './shift.js';
 
-const USUAL_SIZE = 4096;
+const SLAB_SIZE = 32768;
+/** A message starts a new slab when less than this is left. */
+const MIN_ROOM = 1024;
 /** Keeps every bit position a small integer. */
 const MAX_SIZE = 1 << 27;
+const MAX_KEPT = 1 << 20;
+
+interface Space {
+  buffer: ArrayBuffer;
+  bytes: Uint8Array;
+  view: DataView;
+}
+
+function createSpace(size: number): Space {
+  const buffer = new ArrayBuffer(size);
+  return { buffer, bytes: new Uint8Array(buffer), view: new DataView(buffer) };
+}
+
+const NO_SPACE = /* @__PURE__ */ createSpace(0);
 
 /**
  * The bits of a message being written, and its length determinants. A field is one 32-bit store,
- * which keeps the bits before it in its first byte and zeroes what follows it.
+ * which keeps the bits before it in its first byte and zeroes what follows it. Messages are written
+ * one after another into a slab and given out as views: a copy would cost a fifth of a short one.
  */
 export class BitOutput extends Context {
-  bytes: Uint8Array = new Uint8Array(USUAL_SIZE);
-  view: DataView = new DataView(this.bytes.buffer);
+  bytes: Uint8Array = NO_SPACE.bytes;
+  view: DataView = NO_SPACE.view;
   aligned: boolean = false;
+  /** Holds the contents of an open type while they are cut into fragments. */
+  private spare = NO_SPACE.bytes;
   /** The last position at which a 32-bit store fits. */
-  private room = (USUAL_SIZE - 8) * 8;
+  private room = 0;
+  private slab = NO_SPACE;
+  /** For a message that outgrows the slab. It is kept, as zeroing a new one costs more than a copy. */
+  private overflow = NO_SPACE;
+  /** The byte at which the message starts. */
+  private base = 0;
 
   /** Starts a message. */
   start(aligned: boolean, options?: EncodeOptions): this {
     this.reset(options);
     this.aligned = aligned;
+    // A slab that was transferred to a worker has no length left, and is replaced here too.
+    if (this.base + MIN_ROOM > this.slab.bytes.length) {
+      this.slab = createSpace(SLAB_SIZE);
+      this.base = 0;
+    }
+    if (this.bytes !== this.slab.bytes) this.use(this.slab);
+    this.pos = this.base * 8;
     return this;
   }
 
   /** The complete encoding: whole octets, and at least one (X.691 11.1.3). */
   finish(): Uint8Array {
-    const bytes = this.cut(0);
-    if (this.bytes.length > 1 << 20) this.replaceBuffer(USUAL_SIZE);
+    const { base } = this;
+    const size = this.pad(base * 8);
+    if (this.bytes === this.slab.bytes) {
+      this.base = (base + size + 7) & -8;
+      return new Uint8Array(this.slab.buffer, base, size);
+    }
+    const bytes = this.bytes.slice(base, base + size);
+    if (this.bytes.length > MAX_KEPT) {
+      this.overflow = NO_SPACE;
+      this.spare = NO_SPACE.bytes;
+      this.use(this.slab);
+    }
     return bytes;
   }
 
   protected where(position: number): CodecErrorDetails {
-    return { bitOffset: position };
+    return { bitOffset: position - this.base * 8 };
   }
 
   /** From 1 to 25 bits. The value must fit. */
@@ -70,13 +112,22 @@ export class BitOutput extends Context {
     const shift = pos & 7;
     const to = pos >>> 3;
     if (shift !== 0) {
-      let carry = bytes[to]! & (0xff00 >>> shift);
-      for (let i = 0; i < size; i++) {
-        const byte = source[start + i]!;
-        bytes[to + i] = carry | (byte >>> shift);
-        carry = byte << (8 - shift);
+      let carry = bytes[to]! >>> (8 - shift);
+      let i = 0;
+      if (size > 64) {
+        const words = new DataView(source.buffer, source.byteOffset + start, size);
+        for (; i + 4 <= size; i += 4) {
+          const word = words.getInt32(i);
+          this.view.setInt32(to + i, (carry << (32 - shift)) | (word >>> shift));
+          carry = word;
+        }
       }
-      bytes[to + size] = carry;
+      for (; i < size; i++) {
+        const byte = source[start + i]!;
+        bytes[to + i] = (carry << (8 - shift)) | (byte >>> shift);
+        carry = byte;
+      }
+      bytes[to + size] = carry << (8 - shift);
     } else if (size < 24) for (let i = 0; i < size; i++) bytes[to + i] = source[start + i]!;
     else bytes.set(size === source.length ? source : source.subarray(start, start + size), to);
     this.pos = pos + size * 8;
@@ -116,37 +167,40 @@ export class BitOutput extends Context {
 
   close(start: number): void {
     const size = this.pad(start);
-    const index = (start - 8) >>> 3;
-    const shift = start & 7;
-    if (size < 0x80) {
-      this.view.setUint16(index, this.view.getUint16(index) | (size << (8 - shift)));
-    } else if (size < FRAGMENT) {
-      // The contents move on by an octet, which leaves a copy of the zero length behind them.
-      if (this.pos + 8 > this.room) this.grow(8);
-      const before = this.bytes[index]!;
-      this.bytes.copyWithin(index + 1, index, (this.pos + 7) >>> 3);
-      this.pos += 8;
-      const after = this.view.getUint32(index) & (0xffff >>> shift);
-      this.view.setInt32(index, (before << 24) | ((0x8000 | size) << (16 - shift)) | after);
-    } else {
-      const contents = this.cut(start);
-      this.pos = start - 8;
-      this.fragments(contents, size, 8);
+    if (size >= 0x80) {
+      this.closeLong(start, size);
+      return;
     }
+    const index = (start - 8) >>> 3;
+    this.view.setUint16(index, this.view.getUint16(index) | (size << (8 - (start & 7))));
   }
 
-  /** Takes back what was written from `start`, and gives it as a complete encoding. */
+  /** Takes back what was written from the octet boundary `start`, and gives it as a complete encoding. */
   protected cut(start: number): Uint8Array {
     const size = this.pad(start);
-    const { view, bytes: source } = this;
-    const from = start >>> 3;
-    const bytes = allocate(size);
-    if (start & 7)
-      for (let i = 0; i < size; i++) bytes[i] = view.getUint16(from + i) >>> (8 - (start & 7));
-    else if (size < 48) for (let i = 0; i < size; i++) bytes[i] = source[from + i]!;
-    else bytes.set(new Uint8Array(view.buffer, from, size));
     this.pos = start;
-    return bytes;
+    return copyBytes(this.bytes, start >>> 3, size);
+  }
+
+  /** Makes room for lengths of more than the one octet that {@link open} left. */
+  private closeLong(start: number, size: number): void {
+    const shift = start & 7;
+    if (size >= FRAGMENT) {
+      if (this.spare.length < size) this.spare = new Uint8Array(size * 2);
+      if (shift === 0) this.spare.set(this.bytes.subarray(start >>> 3, this.pos >>> 3));
+      else shiftBytes(this.view, start, this.spare, 0, size);
+      this.pos = start - 8;
+      this.fragments(this.spare, size, 8);
+      return;
+    }
+    // The contents move on by an octet, which leaves a copy of the zero length behind them.
+    if (this.pos + 8 > this.room) this.grow(8);
+    const index = (start - 8) >>> 3;
+    const before = this.bytes[index]!;
+    this.bytes.copyWithin(index + 1, index, (this.pos + 7) >>> 3);
+    this.pos += 8;
+    const after = this.view.getUint32(index) & (0xffff >>> shift);
+    this.view.setInt32(index, (before << 24) | ((0x8000 | size) << (16 - shift)) | after);
   }
 
   /** Makes what was written from `start` whole octets, and gives their number. */
@@ -160,14 +214,16 @@ export class BitOutput extends Context {
     const size = Math.ceil((this.pos + count) / 8) + 16;
     if (size > MAX_SIZE)
       throw this.error('limit', { expected: `at most ${MAX_SIZE} bytes`, found: `${size}` });
-    const old = this.bytes;
-    this.replaceBuffer(Math.min(MAX_SIZE, Math.max(size, old.length * 2)));
-    this.bytes.set(old);
+    const written = this.bytes.subarray(this.base, (this.pos >>> 3) + 1);
+    if (this.overflow.bytes.length < size)
+      this.overflow = createSpace(Math.min(MAX_SIZE, size * 2));
+    this.use(this.overflow);
+    this.bytes.set(written, this.base);
   }
 
-  private replaceBuffer(size: number): void {
-    this.bytes = new Uint8Array(size);
-    this.view = new DataView(this.bytes.buffer);
-    this.room = (size - 8) * 8;
+  private use({ bytes, view }: Space): void {
+    this.bytes = bytes;
+    this.view = view;
+    this.room = (bytes.length - 8) * 8;
   }
 }

@@ -1,9 +1,5 @@
 import {
   addIntegers,
-  CHUNK,
-  codeUnits,
-  describeCharacter,
-  fromCodeUnits,
   integerFromBytes,
   narrow,
   oidFromBytes,
@@ -18,6 +14,7 @@ import {
 } from '@x/asn1/runtime';
 import { CodecError, type BitString } from '@x/bitstream';
 import type { Alphabet } from './alphabet.js';
+import { readCharacters } from './characters.js';
 import { BitInput } from './input.js';
 import { describeBounds, isPadded, LARGE, numberLayout, spanOf } from './layout.js';
 
@@ -109,6 +106,11 @@ export class PerReader extends BitInput {
     this.violate(describeBounds(min, max), value, start);
   }
 
+  badSize(start: number, size: number, min: number, max: number): void {
+    if (this.pos > this.end) this.truncated(start, this.pos - start);
+    this.violateSize(`a size of ${describeBounds(min, max)}`, size, start);
+  }
+
   /** The same for an index, where nothing stands for one that is too high. */
   badIndex(start: number, index: number, count: number): never {
     if (this.pos > this.end) this.truncated(start, this.pos - start);
@@ -161,26 +163,18 @@ export class PerReader extends BitInput {
     max: number = Infinity,
     extensible: boolean = false,
   ): string {
-    const { bits } = alphabet;
-    const count = this.beginString(min, max, extensible, bits, true);
-    let position = this.skip(count * bits);
-    let text = '';
-    let isReported = false;
-    for (let done = 0; done < count; done += CHUNK) {
-      const units = codeUnits(Math.min(CHUNK, count - done));
-      const suspects = this.characters(alphabet, position, units);
-      // The caller's `onViolation` may decode something else, which would reuse `units`.
-      const codes = suspects ? [...units] : units;
-      for (let i = 0; suspects && i < codes.length; i++) {
-        if (codes[i]! >= 0) continue;
-        codes[i] = this.badCharacter(alphabet, position + i * bits, isReported);
-        isReported = true;
-      }
-      text += bits > 16 || alphabet.wide ? String.fromCodePoint(...codes) : fromCodeUnits(codes);
-      position += codes.length * bits;
-    }
+    const text = this.characters(
+      alphabet,
+      this.beginString(min, max, extensible, alphabet.bits, true),
+    );
     if (this.gathered) this.rejoin();
     return text;
+  }
+
+  /** The `count` characters of a known-multiplier string, after its length. */
+  characters(alphabet: Alphabet, count: number): string {
+    this.checkLength(count);
+    return readCharacters(this, alphabet, count);
   }
 
   /** 30.6: a UTF8String. */
@@ -222,13 +216,10 @@ export class PerReader extends BitInput {
   }
 
   close(outer: number): void {
-    if (!this.isExhausted()) this.trailing('the open type');
-    if (outer === FRAGMENTED) {
-      this.rejoin();
-    } else {
-      this.pos = this.end;
-      this.end = outer;
-    }
+    if (this.end - this.pos >= 8 && !this.isExhausted()) this.trailing('the open type');
+    this.pos = this.end;
+    this.end = outer;
+    if (outer === FRAGMENTED) this.rejoin();
   }
 
   raw(): Raw {
@@ -345,8 +336,6 @@ export class PerReader extends BitInput {
     let count = this.length(min, max, extensible);
     this.gathered = this.more;
     if (this.more) count = this.gather(count, unit);
-    else if (count > this.limits.maxLength && (unit > 1 || count / 8 > this.limits.maxLength))
-      throw this.overLimit('maxLength', `a length of ${count}`, start);
     if (this.extended) return count;
     if (max < LARGE) {
       if (isPadded(min, max, unit, isText)) this.align();
@@ -354,42 +343,6 @@ export class PerReader extends BitInput {
       this.violateSize(`a size of ${describeBounds(min, max)}`, count, start);
     }
     return count;
-  }
-
-  /** Fills `codes`, with -1 for a number that stands for no character, and says if there is one. */
-  private characters(alphabet: Alphabet, position: number, codes: number[]): boolean {
-    const { bits } = alphabet;
-    const { view } = this;
-    let all = 0;
-    for (let i = 0; i < codes.length; i++, position += bits) {
-      const value =
-        bits > 25 || bits === 0
-          ? this.peek(position, bits)
-          : (view.getInt32(position >>> 3) << (position & 7)) >>> (32 - bits);
-      all |= codes[i] = alphabet.codeOf(value);
-    }
-    return all < 0;
-  }
-
-  private badCharacter(alphabet: Alphabet, position: number, isReported: boolean): number {
-    const value = this.peek(position, alphabet.bits);
-    const expected = alphabet.description;
-    if (alphabet.indexed || value > 0x10ffff) {
-      throw this.error('malformed', { expected, found: `character number ${value}` }, position);
-    }
-    if (!isReported)
-      this.excuse(
-        this.error('constraint', { expected, found: describeCharacter(value) }, position),
-      );
-    return value;
-  }
-
-  private peek(position: number, count: number): number {
-    const saved = this.pos;
-    this.pos = position;
-    const value = this.bits(count);
-    this.pos = saved;
-    return value;
   }
 
   private wholeNumber(signed: boolean): Integer {
@@ -416,6 +369,7 @@ export class PerReader extends BitInput {
   /** Reads octets with no bound on their number, and converts them where they lie. */
   private convert<T>(convert: (bytes: Uint8Array, start: number, end: number) => T): T {
     const size = this.beginString(0, Infinity, false, 8, false);
+    this.checkLength(size);
     const start = this.skip(size * 8);
     // A fault in the conversion is reported at the position.
     this.pos = start;
