@@ -300,6 +300,9 @@ importers:
       '@x/bench':
         specifier: workspace:*
         version: link:../../tooling/bench
+      '@x/per':
+        specifier: workspace:*
+        version: link:../per
 
   packages/per:
     dependencies:
@@ -366,6 +369,9 @@ importers:
       '@x/rtp':
         specifier: workspace:^
         version: link:../rtp
+      '@x/t38':
+        specifier: workspace:^
+        version: link:../t38
       sdp-transform:
         specifier: ^3.0.0
         version: 3.0.0

@@ -60,8 +60,11 @@ function simpleContent(g: Generator, type: Type, value: Code, writer: Code): Cod
     case 'relativeOid':
       return js`${writer}.oid(${value}, ${type.kind === 'relativeOid'})`;
     case 'string':
+      return isCanonical(g) && type.name.endsWith('Time')
+        ? js`${writer}.timestamp(${value}, ${type.name === 'GeneralizedTime'})`
+        : js`${writer}.string(${value})`;
     case 'time':
-      return js`${writer}.string(${value})`;
+      return js`${writer}.string(${isCanonical(g) ? g.call('canonicalTime', value) : value})`;
     default:
       return js`${writer}.raw(${value}, "")`;
   }

@@ -102,14 +102,17 @@ export function decodeCanonical<T>(
   const value = decodeMessage(decode, root, input, options);
   const text =
     typeof input === 'string' ? input : new TextDecoder('utf-8', { ignoreBOM: true }).decode(input);
-  // The caller has heard of each violation once already.
-  const onViolation = (): void => undefined;
+  const excuse = (error: CodecError): void => {
+    if (!options?.onViolation) throw error;
+    options.onViolation(error);
+  };
+  // The caller has heard of each broken constraint once already.
+  const onViolation = (error: CodecError): void => {
+    if (error.code === 'non-canonical') excuse(error);
+  };
   const canonical = encodeMessage(encode, root, value, { limits: options?.limits, onViolation });
   // The line end that closes a file is no part of the encoding.
-  if (text.replace(/\r?\n$/, '') === canonical) return value;
-  const error = firstDifference(text, canonical);
-  if (!options?.onViolation) throw error;
-  options.onViolation(error);
+  if (text.replace(/\r?\n$/, '') !== canonical) excuse(firstDifference(text, canonical));
   return value;
 }
 

@@ -1,5 +1,6 @@
 import {
   asRaw,
+  canonicalTimeForm,
   Context,
   isOid,
   unknownItemNumber,
@@ -9,7 +10,13 @@ import {
   type UnknownAdditions,
   type UnknownPart,
 } from '@x/asn1/runtime';
-import { CodecError, toHex, type BitString, type CodecErrorDetails } from '@x/bitstream';
+import {
+  CodecError,
+  describeValue,
+  toHex,
+  type BitString,
+  type CodecErrorDetails,
+} from '@x/bitstream';
 import { parseXml } from '@x/xml';
 import { escapeText } from './characters.js';
 import { ElementCursor } from './cursor.js';
@@ -73,6 +80,14 @@ export class XerWriter extends Context {
 
   string(value: string): string {
     return escapeText(value, this.isCanonical);
+  }
+
+  /** X.693 9.10, 9.11: a GeneralizedTime or a UTCTime in canonical XER. */
+  timestamp(value: string, generalized: boolean): string {
+    const expected = canonicalTimeForm(value, generalized);
+    if (expected)
+      this.excuse(this.error('non-canonical', { expected, found: describeValue(value) }));
+    return this.string(value);
   }
 
   oid(value: string, relative: boolean): string {

@@ -1,0 +1,1 @@
+export { coer, oer } from './rules.js';

@@ -1,0 +1,4 @@
+// What generated code calls.
+export * from '@x/asn1/runtime';
+export { decodeMessage, encodeMessage, traceMessage } from './runtime/entries.js';
+export { readTime, writeTime } from './runtime/time.js';

@@ -1,0 +1,69 @@
+import { collectTrace, type DecodeOptions, type EncodeOptions } from '@x/asn1/runtime';
+import type { Trace } from '@x/bitstream';
+import { OerReader } from './reader.js';
+import { TracingReader } from './tracing-reader.js';
+import { OerWriter } from './writer.js';
+
+// Taken while in use, so that a callback which decodes or encodes gets one of its own.
+const idle: { reader?: OerReader | undefined; writer?: OerWriter | undefined } = {
+  reader: undefined,
+  writer: undefined,
+};
+
+export function decodeMessage<T>(
+  decode: (reader: OerReader) => T,
+  canonical: boolean,
+  bytes: Uint8Array,
+  options?: DecodeOptions,
+): T {
+  const reader = idle.reader ?? new OerReader();
+  idle.reader = undefined;
+  try {
+    const value = decode(reader.load(bytes, canonical, options));
+    reader.finish();
+    return value;
+  } catch (error) {
+    throw reader.locate(error);
+  } finally {
+    reader.unload();
+    idle.reader = reader;
+  }
+}
+
+export function traceMessage<T>(
+  decode: (reader: TracingReader) => T,
+  canonical: boolean,
+  bytes: Uint8Array,
+  options?: DecodeOptions,
+): Trace<T> {
+  const reader = new TracingReader();
+  return collectTrace(reader.tracer, () => {
+    try {
+      reader.load(bytes, canonical, options).begin('');
+      const value = decode(reader);
+      reader.complete(value);
+      reader.finish();
+      return value;
+    } catch (error) {
+      throw reader.locate(error);
+    }
+  });
+}
+
+export function encodeMessage<T>(
+  encode: (writer: OerWriter, value: T) => void,
+  canonical: boolean,
+  value: T,
+  options?: EncodeOptions,
+): Uint8Array {
+  const writer = idle.writer ?? new OerWriter();
+  idle.writer = undefined;
+  try {
+    encode(writer.start(canonical, options), value);
+    return writer.finish();
+  } catch (error) {
+    throw writer.locate(error);
+  } finally {
+    idle.writer = writer;
+  }
+}
