@@ -65,9 +65,15 @@ importers:
       '@x/bitstream':
         specifier: workspace:*
         version: link:../../packages/bitstream
+      '@x/call':
+        specifier: workspace:*
+        version: link:../../packages/call
       '@x/exi':
         specifier: workspace:*
         version: link:../../packages/exi
+      '@x/h323':
+        specifier: workspace:*
+        version: link:../../packages/h323
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer
@@ -77,6 +83,9 @@ importers:
       '@x/per':
         specifier: workspace:*
         version: link:../../packages/per
+      '@x/q931':
+        specifier: workspace:*
+        version: link:../../packages/q931
       '@x/tap3':
         specifier: workspace:*
         version: link:../../packages/tap3
@@ -221,6 +230,9 @@ importers:
         specifier: workspace:^
         version: link:../rtp
     devDependencies:
+      '@x/audio':
+        specifier: workspace:*
+        version: link:../audio
       '@x/bench':
         specifier: workspace:*
         version: link:../../tooling/bench
@@ -416,6 +428,9 @@ importers:
       '@x/xer':
         specifier: workspace:^
         version: link:../xer
+      '@x/xml':
+        specifier: workspace:^
+        version: link:../xml
     devDependencies:
       '@x/bench':
         specifier: workspace:*
@@ -522,6 +537,9 @@ importers:
       '@x/exi':
         specifier: workspace:*
         version: link:../../packages/exi
+      '@x/h323':
+        specifier: workspace:*
+        version: link:../../packages/h323
       '@x/iax2':
         specifier: workspace:*
         version: link:../../packages/iax2
@@ -561,6 +579,21 @@ importers:
       '@x/xsd':
         specifier: workspace:*
         version: link:../../packages/xsd
+
+  tooling/interop:
+    devDependencies:
+      '@x/audio':
+        specifier: workspace:*
+        version: link:../../packages/audio
+      '@x/bench':
+        specifier: workspace:*
+        version: link:../bench
+      '@x/call':
+        specifier: workspace:*
+        version: link:../../packages/call
+      '@x/h323':
+        specifier: workspace:*
+        version: link:../../packages/h323
 
   tooling/models:
     devDependencies:

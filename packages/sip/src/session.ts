@@ -1,0 +1,173 @@
+import { CodecError } from '@x/bitstream';
+import { CallError, type CallEnd, type Leg, type UserInput } from '@x/call';
+import type { Dialog } from './dialog.js';
+import type { Exchange } from './exchange.js';
+import { parseCount } from './fields.js';
+import type { Flow } from './flow.js';
+import { INFO_TYPES, infoOfInput, KEY_FRAME_REQUEST, readInfo } from './info.js';
+import { watchLiveness } from './liveness.js';
+import { OfferAnswer } from './media/offer-answer.js';
+import { headerValue, type Content, type SipHeader } from './message.js';
+import type { SipRequest, SipResponse } from './message.js';
+import type { Received } from './received.js';
+import { Refer } from './refer.js';
+import { Reinvite } from './reinvite.js';
+import type { ServerTransaction } from './server-transaction.js';
+import { warning, type Stack } from './stack.js';
+import { reasonHeader, statedCause } from './status.js';
+import { ignore } from './timers.js';
+
+export const METHODS: readonly string[] = [
+  'INVITE',
+  'ACK',
+  'CANCEL',
+  'BYE',
+  'OPTIONS',
+  'INFO',
+  'REFER',
+  'NOTIFY',
+  'UPDATE',
+];
+
+export const CAPABILITIES: readonly SipHeader[] = [
+  ['Allow', /* @__PURE__ */ METHODS.join(', ')],
+  ['Supported', 'replaces'],
+];
+
+const MAX_RETRIES = 4;
+const MAX_RETRY_AFTER = 10;
+/** Milliseconds between two requests for a key frame by INFO. */
+const KEY_FRAME_INTERVAL = 500;
+
+/** What incoming and outgoing calls share: the dialog, and all that happens within it. */
+export class Session {
+  readonly leg: Leg;
+  readonly stack: Stack;
+  readonly reinvite: Reinvite = new Reinvite(this);
+  readonly refer: Refer = new Refer(this);
+  dialog: Dialog | undefined;
+  media: OfferAnswer | undefined;
+  /** The fields of an INVITE and of its answer. */
+  headers: readonly SipHeader[] = CAPABILITIES;
+  /** Set while this side's 2xx awaits its ACK: a later request shows that it arrived. */
+  onImpliedAck: (() => void) | undefined;
+  /** The peer knows that the dialog is over. */
+  #peerLeft = false;
+  #keyFrameAskedAt = -Infinity;
+
+  constructor(leg: Leg, stack: Stack) {
+    this.leg = leg;
+    this.stack = stack;
+  }
+
+  /** Learns this side's addresses, as the peer of `flow` sees them. */
+  async locate(flow: Flow, user: string | undefined, scheme: string): Promise<OfferAnswer> {
+    const { leg, stack } = this;
+    const host = await stack.transports.localHost(flow);
+    this.headers = [
+      ['Contact', `<${await stack.contactUri(flow, user, scheme)}>`],
+      ...CAPABILITIES,
+    ];
+    const requestKeyFrame = this.#requestKeyFrame.bind(this);
+    return (this.media = new OfferAnswer({ leg, options: stack.options, host, requestKeyFrame }));
+  }
+
+  establish(): void {
+    if (this.leg.connection.phase === 'established' || this.leg.connection.end) return;
+    watchLiveness(this);
+    this.leg.established();
+  }
+
+  /** Resolves after `delay` ms, and never if the call ends first. */
+  wait(delay: number): Promise<void> {
+    return new Promise((resolve) => void this.leg.after(delay, resolve));
+  }
+
+  /** Sends a request in the dialog. If that shows the dialog to be gone, the call ends (12.2.1.2). */
+  async send(
+    method: string,
+    content?: Content,
+    hooks?: Pick<Exchange, 'onSent' | 'onResponse'>,
+  ): Promise<SipResponse> {
+    for (let retries = 0; ; retries++) {
+      const { message } = await this.dialog!.send(method, content, hooks).catch(
+        (error: unknown) => {
+          throw this.#lost((error as Error).message);
+        },
+      );
+      const { status } = message;
+      if (status === 481) this.#peerLeft = true;
+      if (status === 481 || status === 408) throw this.#lost(`${method} got ${status}`);
+      const seconds =
+        parseCount(headerValue(message, 'Retry-After')?.match(/^\d+/)?.[0]) ?? Infinity;
+      if (status !== 500 || seconds > MAX_RETRY_AFTER || retries === MAX_RETRIES) return message;
+      await this.wait(seconds * 1000);
+    }
+  }
+
+  async bye(end: CallEnd): Promise<void> {
+    if (!this.#peerLeft) await this.dialog?.send('BYE', { headers: [reasonHeader(end)] });
+  }
+
+  async sendInput(input: UserInput): Promise<boolean> {
+    const { digits = 'events' } = this.stack.options;
+    if (input.type === 'string') return false;
+    if (digits === 'events' && this.media?.rtp('audio')?.media.sendInput(input)) return true;
+    // A flash has no sound, so INFO is its last resort.
+    if ((digits !== 'info' && input.type !== 'flash') || !this.dialog) return false;
+    return (await this.send('INFO', infoOfInput(input))).status < 300;
+  }
+
+  receive(request: Received<SipRequest>, transaction: ServerTransaction): void {
+    const { leg } = this;
+    const { method, message } = request;
+    if (!this.dialog!.admits(request)) {
+      transaction.respond(500, { headers: [['Retry-After', '1']] });
+      return;
+    }
+    this.onImpliedAck?.();
+    try {
+      if (method === 'BYE') {
+        transaction.respond(200);
+        this.#peerLeft = true;
+        leg.ended(this.refer.succeeded ? 'transferred' : (statedCause(message) ?? 'normal'));
+      } else if (method === 'NOTIFY') this.refer.receiveNotify(message, transaction);
+      else if (leg.connection.end) transaction.respond(481);
+      else if (method === 'INVITE' || method === 'UPDATE')
+        this.reinvite.receive(message, transaction);
+      else if (method === 'REFER') this.refer.receive(request, transaction);
+      else if (method === 'INFO') this.#receiveInfo(message, transaction);
+      else transaction.respond(200, { headers: CAPABILITIES });
+    } catch (error) {
+      const status = error instanceof CodecError || error instanceof CallError ? 400 : 500;
+      transaction.respond(status, { headers: [warning((error as Error).message)] });
+    }
+  }
+
+  #lost(detail: string): CallError {
+    this.leg.ended({ reason: 'connection-lost', detail });
+    return new CallError(this.leg.connection.end!);
+  }
+
+  #receiveInfo(message: SipRequest, transaction: ServerTransaction): void {
+    const info = readInfo(message);
+    if (info === undefined && message.body.length > 0) {
+      transaction.respond(415, { headers: [['Accept', INFO_TYPES.join(', ')]] });
+      return;
+    }
+    transaction.respond(200);
+    if (info === 'key frame') this.media?.rtp('video')?.keyFrameRequested();
+    else if (info) this.leg.input(info);
+  }
+
+  #requestKeyFrame(): void {
+    const now = this.stack.clock.now();
+    if (
+      this.leg.connection.phase !== 'established' ||
+      now - this.#keyFrameAskedAt < KEY_FRAME_INTERVAL
+    )
+      return;
+    this.#keyFrameAskedAt = now;
+    this.send('INFO', KEY_FRAME_REQUEST).catch(ignore);
+  }
+}
