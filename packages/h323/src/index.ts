@@ -1,1 +1,10 @@
+export { aliasText, toAlias } from './alias.js';
+export type { Alias } from './alias.js';
+export type { CallFacts, CallRequests, H323Connection } from './connection.js';
+export { createH323Endpoint } from './endpoint.js';
+export type { H323Endpoint } from './endpoint.js';
+export { decodeSignalling, encodeSignalling } from './h225/message.js';
+export type { MessageBody, SignallingMessage } from './h225/message.js';
+export type { CallHooks, Destination } from './hooks.js';
+export type { CallOptions, DtmfMode, H323DialOptions, H323Options, H323Timers } from './options.js';
 export { fromTransportAddress, toTransportAddress } from './transport-address.js';

@@ -1,0 +1,100 @@
+import { CallError, type Leg, type StreamSocket, type Timer } from '@x/call';
+import type { Address } from '@x/rtp';
+import type { CallFacts } from './connection.js';
+import type { CallHooks } from './hooks.js';
+import type { H323Timers, Settings } from './options.js';
+import { isLoopback, isPrivate, isUnspecified } from './transport-address.js';
+
+/** What the machines of one call share. */
+export class CallContext {
+  readonly leg: Leg;
+  readonly settings: Settings;
+  readonly facts: CallFacts;
+  /** In the order in which they see a message that is received. */
+  readonly hooks: CallHooks[] = [];
+  /** The two ends of the signalling connection, once there is one. */
+  path!: Pick<StreamSocket, 'local' | 'remote'>;
+  /** Counts the peer's messages, as a sign of life. */
+  heard = 0;
+
+  constructor(leg: Leg, settings: Settings, facts: CallFacts) {
+    this.leg = leg;
+    this.settings = settings;
+    this.facts = facts;
+  }
+
+  get ended(): boolean {
+    return this.leg.connection.end !== undefined;
+  }
+
+  after(timer: keyof H323Timers, expired: () => unknown): Timer {
+    return this.leg.after(this.settings.timers[timer], expired);
+  }
+
+  /** Runs `work` after what is running now, unless the call has ended by then. */
+  soon(work: () => unknown): void {
+    void Promise.resolve().then(() => {
+      if (!this.ended) this.leg.guard(work);
+    });
+  }
+
+  /** A promise for the peer's answer to something, which rejects if the call ends first. */
+  expect<T>(
+    ask: (resolve: (value: T) => void, reject: (error: Error) => void) => void,
+  ): Promise<T> {
+    const { connection } = this.leg;
+    if (connection.end) return Promise.reject(new CallError(connection.end));
+    let stop: () => void;
+    return new Promise<T>((resolve, reject) => {
+      stop = connection.on('ended', (end) => {
+        reject(new CallError(end));
+      });
+      ask(resolve, reject);
+    }).finally(() => {
+      stop();
+    });
+  }
+
+  /** Makes a TCP connection, in bounded time. Rejects, and leaves nothing open, if the call ends. */
+  async connect(remote: Address, localHost: string | undefined): Promise<StreamSocket> {
+    const { connection, environment } = this.leg;
+    const abort = new AbortController();
+    const giveUp = (): void => {
+      const detail = `${remote.host} port ${remote.port} does not answer`;
+      abort.abort(new CallError('unreachable', detail));
+    };
+    const timer = this.after('connect', giveUp);
+    const stop = connection.on('ended', giveUp);
+    try {
+      if (connection.end) giveUp();
+      const socket = await environment.network.connect(remote, { localHost, signal: abort.signal });
+      if (abort.signal.aborted) socket.close();
+      abort.signal.throwIfAborted();
+      return socket;
+    } catch (error) {
+      throw abort.signal.aborted ? abort.signal.reason : error;
+    } finally {
+      timer.cancel();
+      stop();
+    }
+  }
+
+  /** A local address as the peer must be told it. */
+  announce(local: Address): Address {
+    const { announcedHost } = this.settings;
+    const host =
+      typeof announcedHost === 'function' ? announcedHost(this.path.remote.host) : announcedHost;
+    return host === undefined ? local : { host, port: local.port };
+  }
+
+  /** Where an address that the peer names is reached. A far peer cannot name our own loopback. */
+  reach(named: Address): Address {
+    const { host } = this.path.remote;
+    const { peerNat = 'detect' } = this.settings;
+    const hidden = peerNat === 'detect' && isPrivate(named.host) && !isPrivate(host);
+    if (hidden || peerNat === 'always') this.facts.peerBehindNat = true;
+    else if (!isUnspecified(named.host) && (isLoopback(host) || !isLoopback(named.host)))
+      return named;
+    return { host, port: named.port };
+  }
+}

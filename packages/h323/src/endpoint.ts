@@ -1,0 +1,83 @@
+import { EndpointHost, formatCallUri } from '@x/call';
+import type { Connection, Endpoint, Leg } from '@x/call';
+import { SIGNALLING_PORT, toAlias } from './alias.js';
+import { H323Call } from './call.js';
+import { CallHandle, type H323Connection } from './connection.js';
+import { CallContext } from './context.js';
+import { SetupListener } from './listener.js';
+import { resolveSettings, settingsForCall } from './options.js';
+import type { H323DialOptions, H323Options } from './options.js';
+import { bytesOfHost } from './transport-address.js';
+
+/** An `Endpoint` whose connections have `h323`. */
+export interface H323Endpoint extends Endpoint {
+  readonly connections: ReadonlySet<H323Connection>;
+  on(name: 'incoming', listener: (connection: H323Connection) => void): () => void;
+  /** Takes `h323:[alias@]host[:port]`. */
+  dial(uri: string, options?: H323DialOptions): H323Connection;
+}
+
+/** Makes an endpoint, which can dial at once and takes calls after `listen`. Throws on bad options. */
+export function createH323Endpoint(options: H323Options): H323Endpoint {
+  const settings = resolveSettings(options);
+  const { network, random } = settings.environment;
+  const { aliases = [], announcedHost } = settings;
+  for (const alias of aliases) toAlias(alias);
+  if (typeof announcedHost === 'string' && !bytesOfHost(announcedHost)) {
+    throw new RangeError(`announcedHost is an IP address, and ${announcedHost} is not`);
+  }
+
+  const withHandle = (connection: Connection): H323Connection & { h323: CallHandle } =>
+    Object.assign(connection, {
+      h323: (connection as { h323?: CallHandle }).h323 ?? new CallHandle(connection, random),
+    });
+
+  function createCall(leg: Leg, dial?: H323DialOptions): H323Call {
+    const connection = withHandle(leg.connection);
+    const own = dial ? settingsForCall(settings, dial) : settings;
+    const context = new CallContext(leg, own, connection.h323);
+    const call = new H323Call(context, dial);
+    // Guarded, so that there is a driver to release even if the application's part throws.
+    leg.guard(() => {
+      connection.h323.attach(call);
+      if (settings.hooks) context.hooks.push(settings.hooks(connection));
+    });
+    return call;
+  }
+
+  const listener = new SetupListener(settings, (channel, message, bytes) => {
+    let call!: H323Call;
+    const leg = host.accept({ caller: {}, called: {} }, (accepted) => {
+      call = createCall(accepted);
+      call.adopt(channel, message);
+      return call;
+    });
+    const offer = (): void => {
+      host.offer(leg);
+    };
+    if (!leg.connection.end) leg.guard(() => call.take(message, bytes, offer));
+  });
+
+  const host: EndpointHost = new EndpointHost(
+    {
+      protocol: 'h323',
+      async listen(uri) {
+        const address = await network.resolve(uri?.host ?? settings.localHost ?? '127.0.0.1');
+        const local = await listener.listen({ host: address, port: uri?.port ?? SIGNALLING_PORT });
+        return formatCallUri({ scheme: 'h323', ...local });
+      },
+      dial(leg, uri, dialOptions) {
+        const call = createCall(leg, dialOptions);
+        if (!leg.connection.end) leg.guard(() => call.place(uri));
+        return call;
+      },
+      close() {
+        listener.close();
+      },
+    },
+    options,
+  );
+
+  const endpoint = host.endpoint as H323Endpoint;
+  return { ...endpoint, dial: (uri, dialOptions) => withHandle(endpoint.dial(uri, dialOptions)) };
+}

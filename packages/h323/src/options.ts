@@ -1,0 +1,161 @@
+import type { DialOptions, EndpointOptions } from '@x/call';
+import type { PortRange } from '@x/rtp';
+import type { Alias } from './alias.js';
+import type { H323Connection } from './connection.js';
+import type { CallHooks } from './hooks.js';
+import type { VendorIdentifier } from './messages.js';
+
+/** In milliseconds. */
+export interface H323Timers {
+  /** For a TCP connection to be made. Default 10 s. */
+  readonly connect: number;
+  /** For the Setup on an accepted connection. Default 10 s. */
+  readonly setup: number;
+  /** From Alerting to Connect. Default 180 s. */
+  readonly t301: number;
+  /** For the next digit of an incoming number, after which it is complete. Default 10 s. */
+  readonly t302: number;
+  /** For the first answer to a Setup. Default 10 s. */
+  readonly t303: number;
+  /** From the last digit sent in overlap to the peer's next step. Default 30 s. */
+  readonly t304: number;
+  /** From Call Proceeding to Alerting, Progress or Connect. Default 60 s. */
+  readonly t310: number;
+  /** For the Status after a Status Enquiry, which is sent twice. Default 4 s. */
+  readonly t322: number;
+  /** Of no signalling and no media, after which the peer must answer a probe. Default 60 s. */
+  readonly silence: number;
+  /** For H.245 to connect, and bring the peer's capabilities. Default 15 s. */
+  readonly h245: number;
+  /** For the Release Complete that says why H.245 ended. Default 2 s. */
+  readonly endSession: number;
+  /** For the answer to a capability set. This and the rest: default 10 s. */
+  readonly t101: number;
+  /** To the opening of a channel. */
+  readonly t103: number;
+  /** To a round-trip delay request. */
+  readonly t105: number;
+  /** To master-slave determination. */
+  readonly t106: number;
+  /** To a request to close a channel. */
+  readonly t108: number;
+  /** To a mode request. */
+  readonly t109: number;
+}
+
+export const DTMF_MODES = [
+  'auto',
+  'rfc4733',
+  'h245-signal',
+  'h245-string',
+  'keypad',
+  'in-band',
+] as const;
+
+/** How keys are sent. `auto` takes the first of the others that the peer can receive. */
+export type DtmfMode = (typeof DTMF_MODES)[number];
+
+/** Set for an endpoint, and changed for one call when it is dialled. */
+export interface CallOptions {
+  /** This side's names and numbers. */
+  readonly aliases?: readonly Alias[] | undefined;
+  /** Offer, and accept, media in the Setup. Default true. */
+  readonly fastStart?: boolean | undefined;
+  /** Carry H.245 in call signalling, if the peer does. Default true. */
+  readonly tunnelling?: boolean | undefined;
+  /** Begin tunnelled H.245 in the Setup. Default false. */
+  readonly h245InSetup?: boolean | undefined;
+  /** Default `auto`. */
+  readonly dtmf?: DtmfMode | undefined;
+  /** Listen for DTMF in the audio. Default: with `in-band`, or a peer that lists no other form. */
+  readonly detectInBand?: boolean | undefined;
+}
+
+export interface H323Options extends EndpointOptions, CallOptions {
+  /** Shown to peers, unless a call's `caller` has a name. */
+  readonly displayName?: string | undefined;
+  /** Default: the product `xwire`, with no manufacturer's code. */
+  readonly vendor?: VendorIdentifier | undefined;
+  /** A gateway outranks a terminal in master-slave determination. Default `terminal`. */
+  readonly role?: 'terminal' | 'gateway' | undefined;
+  /** The address that calls are placed from. Default: the system's choice. */
+  readonly localHost?: string | undefined;
+  /** The address to give peers in place of the local one, behind a NAT that forwards the ports. */
+  readonly announcedHost?: string | ((peerHost: string) => string | undefined) | undefined;
+  /**
+   * Whether a peer is behind NAT, so that media goes to where its packets come from. Default
+   * `detect`: when it names a private address from a public one.
+   */
+  readonly peerNat?: 'detect' | 'always' | 'never' | undefined;
+  /** Default 16384 to 32767. */
+  readonly rtpPorts?: PortRange | undefined;
+  /** For separate H.245 connections to be accepted on. Default: any. */
+  readonly h245Ports?: PortRange | undefined;
+  /** Connections that have sent no Setup yet. Beyond it the oldest is reset. Default 1000. */
+  readonly maxPending?: number | undefined;
+  /** Accepts overlap dialling: a call is offered once this, the caller or T302 says so. */
+  readonly isNumberComplete?: ((digits: string) => boolean) | undefined;
+  readonly timers?: Partial<H323Timers> | undefined;
+  /** Called for each call, before its first message. */
+  readonly hooks?: ((connection: H323Connection) => CallHooks) | undefined;
+}
+
+export interface H323DialOptions extends DialOptions, CallOptions {
+  /** More names for the called side than the one in the URI. */
+  readonly calledAliases?: readonly Alias[] | undefined;
+  /** More digits may follow, through `h323.dialMore`. Default false. */
+  readonly overlap?: boolean | undefined;
+  /** A distinctive ring, 0 to 7. */
+  readonly ringPattern?: number | undefined;
+}
+
+/** An endpoint's options, with every timer. */
+export interface Settings extends H323Options {
+  readonly timers: H323Timers;
+}
+
+const DEFAULT_TIMERS: H323Timers = {
+  connect: 10_000,
+  setup: 10_000,
+  t301: 180_000,
+  t302: 10_000,
+  t303: 10_000,
+  t304: 30_000,
+  t310: 60_000,
+  t322: 4000,
+  silence: 60_000,
+  h245: 15_000,
+  endSession: 2000,
+  t101: 10_000,
+  t103: 10_000,
+  t105: 10_000,
+  t106: 10_000,
+  t108: 10_000,
+  t109: 10_000,
+};
+
+export function resolveSettings(options: H323Options): Settings {
+  const timers = { ...DEFAULT_TIMERS, ...options.timers };
+  for (const [name, value] of Object.entries(timers)) {
+    if (!Object.hasOwn(DEFAULT_TIMERS, name) || !(value > 0)) {
+      const names = Object.keys(DEFAULT_TIMERS).join(', ');
+      throw new RangeError(`timers.${name}: give milliseconds above 0 for one of ${names}`);
+    }
+  }
+  if (!DTMF_MODES.includes(options.dtmf ?? 'auto')) {
+    throw new RangeError(`dtmf is one of ${DTMF_MODES.join(', ')}`);
+  }
+  return { ...options, timers };
+}
+
+export function settingsForCall(settings: Settings, options: CallOptions): Settings {
+  return {
+    ...settings,
+    aliases: options.aliases ?? settings.aliases,
+    fastStart: options.fastStart ?? settings.fastStart,
+    tunnelling: options.tunnelling ?? settings.tunnelling,
+    h245InSetup: options.h245InSetup ?? settings.h245InSetup,
+    dtmf: options.dtmf ?? settings.dtmf,
+    detectInBand: options.detectInBand ?? settings.detectInBand,
+  };
+}

@@ -1,0 +1,30 @@
+import { bridgeContract, createReferenceEndpoint, endpointContract } from '@x/call/testing';
+import { describe, test } from 'vitest';
+import { createH323Endpoint } from '../src/index.js';
+import { MODES } from './scene.js';
+
+const fixture = (create, options, lacks = []) => ({
+  async setUp(simulation, network) {
+    const [caller, callee] = [1, 2].map((host) =>
+      create({ ...options, environment: simulation.host(`10.0.${network}.${host}`) }),
+    );
+    return {
+      caller,
+      callee,
+      uri: await callee.listen(`${callee.protocol}:10.0.${network}.2:1720`),
+    };
+  },
+  lacks,
+});
+
+const h323 = (options) => fixture(createH323Endpoint, options, ['transfer']);
+
+describe.each(Object.entries(MODES))('%s', (_, options) => {
+  for (const { name, run } of endpointContract(h323(options))) test(name, run);
+});
+
+describe('bridged to another protocol', () => {
+  const other = fixture(createReferenceEndpoint, {});
+  for (const { name, run } of bridgeContract(h323({}), other)) test(`out: ${name}`, run);
+  for (const { name, run } of bridgeContract(other, h323(MODES.separate))) test(`in: ${name}`, run);
+});
