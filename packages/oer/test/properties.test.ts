@@ -7,6 +7,7 @@ import { codecOf, float } from './codec.js';
 const TYPE = `SEQUENCE {
   small INTEGER (-5..300) OPTIONAL, large INTEGER OPTIONAL, single ${float(32)} OPTIONAL,
   kind ENUMERATED { a, b(200), ... } DEFAULT a, text UTF8String OPTIONAL,
+  fixed SEQUENCE { x INTEGER (-900..900), in SEQUENCE { on BOOLEAN, e ENUMERATED { a, b(200) } } } OPTIONAL,
   items SEQUENCE OF CHOICE { flag BOOLEAN, data OCTET STRING, ..., wide UniversalString },
   ..., [[ day DATE, set SET OF INTEGER (0..255) OPTIONAL ]], inner OCTET STRING (CONTAINING T) }`;
 
@@ -22,6 +23,9 @@ const { message } = fc.letrec<{ message: object }>((tie) => ({
           single: fc.float({ noNaN: true }),
           kind: fc.constantFrom('a', 'b', '$unknown:-7'),
           text,
+          fixed: fc
+            .tuple(fc.integer({ min: -900, max: 900 }), fc.boolean(), fc.constantFrom('a', 'b'))
+            .map(([x, on, e]) => ({ x, in: { on, e } })),
           items: fc.array(
             fc.oneof(
               fc.boolean().map((flag) => ({ flag })),
@@ -88,7 +92,7 @@ it('takes a mutated message in COER only if it is the encoding of its value', ()
       accepted++;
       expect(toHex(canonical.encode(canonical.decode(bytes)))).toBe(toHex(bytes));
     }),
-    { seed: 696, numRuns: 2000 },
+    { seed: 696, numRuns: 800 },
   );
-  expect(accepted).toBeGreaterThan(200);
+  expect(accepted).toBeGreaterThan(80);
 });

@@ -35,8 +35,8 @@ describe.each([xer, cxer])('$name', (rules) => {
     ],
     ['SEQUENCE OF TIME-OF-DAY', ['01:02:03'], '<TIME_OF_DAY>01:02:03</TIME_OF_DAY>'],
     ['SEQUENCE OF CHOICE { a BOOLEAN }', [{ a: true }], '<a><true/></a>'],
-    ['SEQUENCE OF a CHOICE { a NULL }', [{ a: null }], '<a><a/></a>'],
-    ['SEQUENCE OF e ENUMERATED { on }', ['on'], '<e><on/></e>'],
+    ['SEQUENCE OF a CHOICE { a NULL }', [{ a: null }], '<a/>'],
+    ['SEQUENCE OF e ENUMERATED { on }', ['on'], '<on/>'],
     ['OCTET STRING (CONTAINING INTEGER)', { containing: 5 }, '<INTEGER>5</INTEGER>'],
     [OPEN, { value: 'x', id: 1 }, '<value><Name>x</Name></value><id>1</id>'],
     [
@@ -76,6 +76,7 @@ describe('forms that only basic XER allows', () => {
     ['OBJECT IDENTIFIER', 'iso.member-body.us(840)', '1.2.840'],
     ['UTF8String', '<![CDATA[<]]>&#233;&#10;', '&lt;é\n'],
     ['TIME', '12,5+01:00', '12.5+01'],
+    ['SEQUENCE OF c CHOICE { a NULL }', '<c><a/></c>', '<a/>'],
     ['SEQUENCE OF BOOLEAN', '<BOOLEAN>true</BOOLEAN>', '<true/>'],
     ['SEQUENCE { a INTEGER DEFAULT 3 }', '', '<a>3</a>'],
     ['SET { a [1] NULL, b [0] NULL }', '<a/><b/>', '<b/><a/>'],

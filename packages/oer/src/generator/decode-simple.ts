@@ -8,7 +8,7 @@ import {
   type StringType,
   type Type,
 } from '@x/asn1/generator';
-import { join, js, literal, type Code } from '@x/codegen';
+import { js, literal, type Code } from '@x/codegen';
 import {
   fixedSize,
   floatSize,
@@ -32,36 +32,30 @@ export interface Target {
 export const advance = (reader: Code, size: number): Code =>
   js`if ((r.pos = (p = r.pos) + ${size}) > r.end) ${reader}.truncated(p, ${size});`;
 
-/** The `size` octets at `p`, up to 4, as a 32-bit integer. */
-export function octetsAtP(size: number): Code {
-  const octets = Array.from({ length: size }, (_, i) => {
-    const octet = i === 0 ? js`r.bytes[p]` : js`r.bytes[p + ${i}]`;
-    return i === size - 1 ? octet : js`${octet} << ${(size - 1 - i) * 8}`;
-  });
-  return join(octets, js` | `);
+export function numberAt(position: Code, size: number, signed: boolean = false): Code {
+  return js`r.view.get${signed ? js`Int` : js`Uint`}${size * 8}(${position})`;
 }
 
 /** X.696 10. */
-function readInteger({ into, reader }: Target, type: IntegerType): [Code, Known] {
-  const { signed, size, room } = integerLayout(type);
-  const known = { numbers: [room] };
-  if (size === undefined) return [js`${into} = ${reader}.integer(${signed});`, known];
-  if (size === 8) return [js`${into} = ${reader}.fixedInteger(8, ${signed});`, known];
-  const spare = 32 - size * 8;
-  let value = octetsAtP(size);
-  if (signed && spare > 0) value = js`(${value}) << ${spare} >> ${spare}`;
-  if (!signed && spare === 0) value = js`(${value}) >>> 0`;
-  return [js`${[advance(reader, size), js`${into} = ${value};`]}`, known];
+function readInteger({ into, reader }: Target, type: IntegerType): Code {
+  const { signed, size } = integerLayout(type);
+  if (size === undefined) return js`${into} = ${reader}.integer(${signed});`;
+  if (size === 8) return js`${into} = ${reader}.fixedInteger(8, ${signed});`;
+  return js`${[advance(reader, size), js`${into} = ${numberAt(js`p`, size, signed)};`]}`;
 }
 
-/** X.696 11. The items of one octet are in an array. */
-function readEnumerated({ g, into, reader }: Target, type: EnumeratedType): Code {
-  const short: string[] = [];
+/** An array of the names of the items that take one octet, by their number. */
+export function shortItems(g: Generator, type: EnumeratedType): Code {
+  const names: string[] = [];
   for (const { name, value } of itemsOf(type))
-    if (value >= 0 && value < 0x80) short[Number(value)] = name;
-  const names = g.program.constant('NAMES', literal([...short]));
+    if (value >= 0 && value < 0x80) names[Number(value)] = name;
+  return g.program.constant('NAMES', literal([...names]));
+}
+
+/** X.696 11. */
+function readEnumerated({ g, into, reader }: Target, type: EnumeratedType): Code {
   return js`${advance(reader, 1)}
-    ${into} = ${names}[r.bytes[p]] ?? ${reader}.item(p, ${itemArguments(g, type)});`;
+    ${into} = ${shortItems(g, type)}[${numberAt(js`p`, 1)}] ?? ${reader}.item(p, ${itemArguments(g, type)});`;
 }
 
 function stringValue(reader: Code, type: StringType): Code {
@@ -78,11 +72,11 @@ function read(target: Target, type: Type): [Code, Known?] {
     case 'null':
       return [assign(js`null`)];
     case 'boolean': {
-      const value = js`r.bytes[p] !== 0 && (r.bytes[p] === 255 || ${reader}.oddTrue(p))`;
+      const value = js`${numberAt(js`p`, 1)} !== 0 && (${numberAt(js`p`, 1)} === 255 || ${reader}.oddTrue(p))`;
       return [js`${[advance(reader, 1), assign(value)]}`];
     }
     case 'integer':
-      return readInteger(target, type);
+      return [readInteger(target, type)];
     case 'enumerated':
       return [readEnumerated(target, type)];
     case 'real': {

@@ -12,10 +12,12 @@ import {
   type Preamble,
   type SequenceType,
   type Type,
+  type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, key, literal, type Code } from '@x/codegen';
 import { describeTag } from '../runtime/tag.js';
-import { advance, octetsAtP, readSimple } from './decode-simple.js';
+import { advance, numberAt, readSimple } from './decode-simple.js';
+import { readFixedRecord } from './fixed-record.js';
 import {
   containerArguments,
   isCanonical,
@@ -33,16 +35,28 @@ export class Decoders extends PositionalDecoders {
     return readSimple({ g: this.g, into, reader }, type);
   }
 
+  protected override part(
+    parent: Type,
+    use: TypeUse,
+    segment: Code,
+    into: Code,
+    wrapped: boolean = false,
+    fields?: Field[],
+  ): Code {
+    const read = super.part(parent, use, segment, into, wrapped, fields);
+    return this.tracing || wrapped ? read : readFixedRecord(this.g, this.g.type(use), into, read);
+  }
+
   /** X.696 16.2: the extension bit and the presence bits, padded to whole octets. */
   protected preamble(run: Field[], _: Field[], extensible: boolean): Preamble {
     const optional = run.filter((field) => field.optional);
     const flags = [...(extensible ? [undefined] : []), ...optional];
-    const words = inWords(flags);
+    const words = inWords(flags, 16);
     const sizes = words.map((word) => Math.ceil(word.length / 8));
     const isSet = (field: Field | undefined): Code => {
       const index = flags.indexOf(field);
-      const word = Math.floor(index / 24);
-      return js`has${word} & ${1 << (sizes[word]! * 8 - 1 - (index % 24))}`;
+      const word = Math.floor(index / 16);
+      return js`has${word} & ${1 << (sizes[word]! * 8 - 1 - (index % 16))}`;
     };
     const padding = (1 << (-flags.length & 7)) - 1;
     const isEmptyGroup =
@@ -52,7 +66,10 @@ export class Decoders extends PositionalDecoders {
       js` | `,
     );
     const read = js`${[
-      sizes.map((size, i) => [advance(js`r.up(d)`, size), js`const has${i} = ${octetsAtP(size)};`]),
+      sizes.map((size, i) => [
+        advance(js`r.up(d)`, size),
+        js`const has${i} = ${numberAt(js`p`, size)};`,
+      ]),
       extensible && js`const extended = ${isSet(undefined)};`,
       isCanonical(this.g) && [
         padding > 0 &&

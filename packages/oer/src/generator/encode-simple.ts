@@ -32,13 +32,10 @@ export interface Source {
   readonly writer: Code;
 }
 
-/** Writes each expression as an octet. */
-export function writeOctets(octets: (Code | number)[]): Code {
-  if (octets.length === 0) return js``;
-  return js`{
-    const at = w.reserve(${octets.length}), bytes = w.bytes;
-    ${octets.map((octet, i) => js`bytes[${i === 0 ? js`at` : js`at + ${i}`}] = ${octet};`)}
-  }`;
+/** The low `size` octets of a number. */
+export function writeNumber(value: Code | number, size: 1 | 2 | 4 = 1): Code {
+  return js`if ((w.pos += ${size}) > w.room) w.overflow(${size});
+    w.view.setInt${size * 8}(w.pos - ${size}, ${value});`;
 }
 
 /** X.696 10. */
@@ -47,16 +44,15 @@ function writeInteger({ value, writer }: Source, type: IntegerType): [Code, Know
   const bounds = visibleBounds(type.range);
   const counted = js`${writer}.integer(${value}, ${signed});`;
   if (!bounds) return [counted, {}];
-  const shifts = Array.from({ length: size ?? 0 }, (_, i) => i * 8).reverse();
-  const octets = shifts.map((shift) => (shift === 0 ? value : js`${value} >> ${shift}`));
   const statements = js`if (!${inRanges(value, [bounds])}) ${writer}.badNumber(${value}, ${formatRanges([bounds])}, ${room[0]}, ${room[1]});
-    ${size === undefined ? counted : size === 8 ? js`w.fixedInteger(${value}, 8);` : writeOctets(octets)}`;
+    ${size === undefined ? counted : size === 8 ? js`w.fixedInteger(${value}, 8);` : writeNumber(value, size)}`;
   return [statements, { numbers: [bounds] }];
 }
 
 /** X.696 11. Comparing interned strings is faster than a `Map` for all but the longest lists. */
 function writeEnumerated({ g, value, writer }: Source, type: EnumeratedType): Code {
-  const cases = js`${itemsOf(type).map((item) => js`case ${item.name}: return ${item.value};`)}`;
+  const items = itemsOf(type);
+  const cases = js`${items.map((item) => js`case ${item.name}: return ${item.value};`)}`;
   const numberOf = g.program.function(
     `number ${cases.toString()}`,
     'numberOfItem',
@@ -66,7 +62,16 @@ function writeEnumerated({ g, value, writer }: Source, type: EnumeratedType): Co
       }
     }`,
   );
-  return js`w.item(${numberOf}(${value}) ?? ${writer}.unknownItem(${value}, ${itemArguments(g, type)}));`;
+  const unknown = js`${writer}.unknownItem(${value}, ${itemArguments(g, type)})`;
+  if (items.some((item) => item.value < 0 || item.value >= 0x80))
+    return js`w.item(${numberOf}(${value}) ?? ${unknown});`;
+  return js`{
+    const number = ${numberOf}(${value});
+    if (number === undefined) w.item(${unknown});
+    else {
+      ${writeNumber(js`number`)}
+    }
+  }`;
 }
 
 function writeString({ value, writer }: Source, type: StringType): Code {
@@ -81,7 +86,7 @@ function write(source: Source, type: Type): [Code, Known?] {
     case 'null':
       return [js``];
     case 'boolean':
-      return [js`w.octet(${value} ? 255 : 0);`];
+      return [writeNumber(js`${value} ? 255 : 0`)];
     case 'integer':
       return writeInteger(source, type);
     case 'enumerated':

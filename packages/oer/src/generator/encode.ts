@@ -14,8 +14,11 @@ import {
   type Type,
 } from '@x/asn1/generator';
 import { join, js, literal, type Code } from '@x/codegen';
-import { writeOctets, writeSimple } from './encode-simple.js';
+import { writeNumber, writeSimple } from './encode-simple.js';
 import { containerArguments, isCanonical, tagKeys } from './plan.js';
+
+const writeOctets = (octets: (Code | number)[]): Code =>
+  js`${octets.map((octet) => writeNumber(octet))}`;
 
 /** An expression for each octet of a bit for each test. */
 function flagOctets(tests: Code[]): Code[] {

@@ -4,14 +4,20 @@ import { tagKey } from './tag.js';
 
 /** From this size a view of the input is cheaper than a copy. */
 const VIEW_SIZE = 48;
+/** Up to this size, copying a message costs less than a DataView of its own. */
+const COPY_SIZE = 1024;
 const NOTHING = /* @__PURE__ */ new Uint8Array(0);
 
 const octets = (count: number, more: string = ''): string =>
   `${count} ${more}byte${count === 1 ? '' : 's'}`;
 
-/** The octets of a message, with its lengths and tags (X.696 8.6, 8.7). It is read in place. */
+/** The octets of a message, with its lengths and tags (X.696 8.6, 8.7). */
 export class OctetInput extends Context {
   bytes: Uint8Array = NOTHING;
+  readonly #copy = new Uint8Array(COPY_SIZE);
+  readonly #copyView = new DataView(this.#copy.buffer);
+  /** The same octets, for the numbers that generated code reads inline. */
+  view: DataView = this.#copyView;
   /** Where the message, or the open type being read, ends. */
   end: number = 0;
   canonical: boolean = false;
@@ -21,6 +27,8 @@ export class OctetInput extends Context {
     this.reset(options);
     if (!(input instanceof Uint8Array)) throw wrongShape(this, 'a Uint8Array', input);
     this.bytes = input;
+    if (input.length <= COPY_SIZE) this.#copy.set(input);
+    else this.view = new DataView(input.buffer, input.byteOffset, input.length);
     this.end = input.length;
     this.canonical = canonical;
     return this;
@@ -29,6 +37,7 @@ export class OctetInput extends Context {
   /** Lets go of the message. */
   unload(): void {
     this.bytes = NOTHING;
+    this.view = this.#copyView;
   }
 
   /** Checks that the message has ended. */

@@ -13,6 +13,9 @@ const MAX_SIZE = 1 << 30;
  */
 export class OctetOutput extends Context {
   bytes: Uint8Array = new Uint8Array(0);
+  view: DataView = new DataView(this.bytes.buffer);
+  /** The length of `bytes`. */
+  room: number = 0;
   canonical: boolean = false;
   /** Reading it from `bytes` is a call into the engine. */
   private buffer: ArrayBufferLike = this.bytes.buffer;
@@ -50,10 +53,8 @@ export class OctetOutput extends Context {
 
   /** Moves past `count` octets, and gives where in `bytes` they are. Read `bytes` afterwards. */
   reserve(count: number): number {
-    if (this.pos + count > this.bytes.length) this.grow(count);
-    const { pos } = this;
-    this.pos = pos + count;
-    return pos;
+    if ((this.pos += count) > this.room) this.overflow(count);
+    return this.pos - count;
   }
 
   octet(value: number): void {
@@ -114,19 +115,22 @@ export class OctetOutput extends Context {
     }
   }
 
-  private grow(count: number): void {
-    const written = this.bytes.subarray(this.origin, this.pos);
+  /** Moves to a new slab, as the last `count` octets before the position do not fit this one. */
+  overflow(count: number): void {
+    const written = this.bytes.subarray(this.origin, this.pos - count);
     const size = written.length + count;
     if (size > MAX_SIZE)
       throw this.error('limit', { expected: `at most ${MAX_SIZE} bytes`, found: `${size}` });
     this.replaceSlab(Math.min(MAX_SIZE, Math.max(SLAB_SIZE, size + written.length)));
     this.bytes.set(written);
-    this.pos = written.length;
+    this.pos = size;
   }
 
   private replaceSlab(size: number): void {
     this.bytes = new Uint8Array(size);
     this.buffer = this.bytes.buffer;
+    this.view = new DataView(this.buffer);
+    this.room = size;
     this.origin = 0;
   }
 }

@@ -52,7 +52,9 @@ export class OerReader extends OctetInput {
   /** 10.3 e, 10.4 e: an INTEGER after its length. */
   integer(signed: boolean): Integer {
     const start = this.pos;
-    return this.countedInteger(start, this.length(), signed);
+    const size = this.length();
+    if (size !== 1) return this.countedInteger(start, size, signed);
+    return signed ? this.view.getInt8(this.pos++) : this.view.getUint8(this.pos++);
   }
 
   /** 11: the slow path of an ENUMERATED at `start`. `items` has the names by number. */
@@ -154,7 +156,7 @@ export class OerReader extends OctetInput {
   /** 17.2: the number of a list's items, of which each takes at least `itemSize` octets. */
   quantity(itemSize: number): number {
     const start = this.pos;
-    const count = Number(this.countedInteger(start, this.length(), false));
+    const count = Number(this.integer(false));
     if (itemSize > 0 && count * itemSize > this.end - this.pos) {
       const reason = `expected ${count} items, but only ${this.end - this.pos} bytes are left`;
       throw this.error('truncated', { reason }, start);

@@ -24,6 +24,10 @@ import { OctetOutput } from './output.js';
 
 const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
+/** For looking at a tag and a length. Nothing else runs while it is in use. */
+const input = /* @__PURE__ */ new OctetInput();
+const UNLIMITED = { limits: { maxLength: Infinity } };
+
 /**
  * The values of X.696; the mirror of `OerReader`. A value that breaks a constraint goes to
  * `onViolation` when its field has room for it, and otherwise throws.
@@ -167,13 +171,14 @@ export class OerWriter extends OctetOutput {
 
   /** It must be one tag that is not among the `known`, and one open type. */
   unknownAlternative({ bytes }: UnknownAlternative, known: readonly number[]): void {
-    const input = new OctetInput().load(bytes, this.canonical, { limits: this.limits });
+    input.load(bytes, this.canonical, UNLIMITED);
     let isSound = false;
     try {
       isSound = !known.includes(input.tag()) && input.length() + input.pos === bytes.length;
     } catch (error) {
       if (!(error instanceof CodecError)) throw error;
     }
+    input.unload();
     if (!isSound)
       throw wrongShape(this, 'a tag that the type does not have, a length and contents', bytes);
     this.put(bytes);
@@ -181,13 +186,12 @@ export class OerWriter extends OctetOutput {
 
   /** 20.1: puts the tag of the untagged CHOICE written from `mark` before it too. */
   repeatTag(mark: number, wrapped: boolean): void {
-    const input = new OctetInput().load(this.bytes.subarray(this.indexOf(mark), this.pos), false, {
-      limits: { maxLength: Infinity },
-    });
+    input.load(this.bytes.subarray(this.indexOf(mark), this.pos), false, UNLIMITED);
     if (wrapped) input.length();
     const start = input.pos;
     input.tag();
     const tag = input.bytes.slice(start, input.pos);
+    input.unload();
     const gap = this.insert(mark, tag.length);
     this.bytes.set(tag, gap);
   }

@@ -22,7 +22,7 @@ import {
   type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, key, type Code } from '@x/codegen';
-import { isSelfDelimiting, itemNames, itemsOf, mapConstant, typeName } from './plan.js';
+import { itemElement, itemNames, mapConstant, ownElements, typeName } from './plan.js';
 
 /** Where a value is, and the reader at its path. */
 interface Place {
@@ -170,12 +170,11 @@ function readChoice(g: Generator, type: ChoiceType): Code {
 
 /** A self-delimiting item may come with or without an element around it, unless that is ambiguous. */
 function readList(g: Generator, type: ListType): Code {
-  const { name, bare } = itemsOf(g, type);
-  const item = g.type(type.element);
+  const name = itemElement(g, type);
   const reader = js`r.at(d, v.length)`;
-  const own = item.kind === 'choice' ? item.components.map((each) => each.name) : [];
-  const isBare = bare && own.includes(name) ? js`true` : js`r.names[c] !== ${name}`;
-  const place = { reader, element: js`c`, ...(isSelfDelimiting(item) && { isBare }) };
+  const own = ownElements(g.type(type.element));
+  const isBare = own?.includes(name) ? js`true` : js`r.names[c] !== ${name}`;
+  const place = { reader, element: js`c`, ...(own && { isBare }) };
   return js`const v = [];
     for (let c = e + 1, end = r.children(e); c < end; c = r.ends[c]) {
       let x;

@@ -22,7 +22,15 @@ import {
   type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, literal, type Code } from '@x/codegen';
-import { isBlock, isCanonical, itemNames, itemsOf, mapConstant, typeName } from './plan.js';
+import {
+  isBlock,
+  isCanonical,
+  itemElement,
+  itemNames,
+  mapConstant,
+  ownElements,
+  typeName,
+} from './plan.js';
 
 /** A value inside `parent`: its variable, and the writer at its path. */
 interface Part {
@@ -130,7 +138,7 @@ function writeChoice(g: Generator, type: ChoiceType): Code {
 }
 
 function writeList(g: Generator, type: ListType): Code {
-  const { name, bare } = itemsOf(g, type);
+  const name = ownElements(g.type(type.element)) ? undefined : itemElement(g, type);
   const part = { parent: type, use: type.element, value: js`x`, writer: js`w.at(d, i)` };
   const isSorted = isCanonical(g) && type.kind === 'setOf';
   return js`${[
@@ -138,7 +146,7 @@ function writeList(g: Generator, type: ListType): Code {
     isSorted && js`const items = [];`,
     js`for (let i = 0; i < v.length; i++) {
       let x = v[i];
-      ${[append(g, part, bare ? undefined : name), isSorted && js`items.push(xml), xml = "";`]}
+      ${[append(g, part, name), isSorted && js`items.push(xml), xml = "";`]}
     }`,
     isSorted && js`xml = w.sorted(items);`,
   ]}`;

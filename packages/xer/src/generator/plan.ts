@@ -41,17 +41,19 @@ export function typeName(g: Generator, use: TypeUse): string {
   return 'name' in type ? type.name.replaceAll('-', '_') : BUILTIN_NAMES[type.kind];
 }
 
-/** Types whose values are one element already, and need no other around them in a list. */
-export const isSelfDelimiting = ({ kind }: Type): boolean =>
-  kind === 'boolean' || kind === 'enumerated' || kind === 'choice';
-
-/** X.680 26.5, table 5: the element around each item of a list, and whether it is left out. */
-export function itemsOf(g: Generator, list: ListType): { name: string; bare: boolean } {
-  return {
-    name: list.elementName ?? typeName(g, list.element),
-    bare: list.elementName === undefined && isSelfDelimiting(g.type(list.element)),
-  };
+/**
+ * X.680 26.5, table 5: the elements that a type's values are, if each is one. In a list they have
+ * no other around them, even when the list names its items, as in asn1c and asn1tools.
+ */
+export function ownElements(type: Type): string[] | undefined {
+  if (type.kind === 'boolean') return ['true', 'false'];
+  if (type.kind === 'enumerated') return itemNames(type);
+  return type.kind === 'choice' ? type.components.map(({ name }) => name) : undefined;
 }
+
+/** The element around each item of a list, for types that need one. */
+export const itemElement = (g: Generator, list: ListType): string =>
+  list.elementName ?? typeName(g, list.element);
 
 export const itemNames = ({ root, additions = [] }: EnumeratedType): string[] =>
   [...root, ...additions].map(({ name }) => name);
