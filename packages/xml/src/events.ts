@@ -117,6 +117,8 @@ export interface ParseOptions {
   namespaces?: boolean | undefined;
   /** False reports the DTD's entities in content as `entityReference` events. Default true. */
   expandEntities?: boolean | undefined;
+  /** Allows any number of elements at the top level. Default false. */
+  fragment?: boolean | undefined;
   /** The encoding of byte input, when the transport gives it. It overrides the declaration. */
   encoding?: string | undefined;
   /** Nothing external is read without it. */

@@ -12,6 +12,7 @@ export type {
   TypeMapping,
   ValueMapping,
 } from './binding/mapping.js';
+export { mapModel } from './binding/map-model.js';
 export { checkBindingsOptions } from './binding/settings.js';
 export type {
   BindingSettings,

@@ -38,6 +38,7 @@ export class DocumentReader {
   readonly #expandEntities: boolean;
   readonly #entities: Entities;
   readonly #tags: StartTagReader;
+  readonly #isFragment: boolean;
   #stage: 'start' | 'prolog' | 'after-doctype' | 'root' = 'start';
   #frame: Frame;
 
@@ -47,6 +48,7 @@ export class DocumentReader {
 
   constructor(handler: XmlHandler, options: ParseOptions, limits: Readonly<Limits>) {
     this.#limits = limits;
+    this.#isFragment = options.fragment ?? false;
     this.#expandEntities = options.expandEntities ?? true;
     this.#entities = new Entities(limits, options.resolve);
     this.#tags = new StartTagReader(this.#entities);
@@ -71,7 +73,7 @@ export class DocumentReader {
     if (!scanner.complete) return;
     const { tag } = this.#frame;
     if (tag) scanner.expected(`</${tag.name}> for the element on line ${tag.line}`);
-    if (this.#stage !== 'root') scanner.expected('a root element');
+    if (this.#stage !== 'root' && !this.#isFragment) scanner.expected('a root element');
   }
 
   #outsideRoot(scanner: Scanner): void {
@@ -97,7 +99,7 @@ export class DocumentReader {
 
   #root(scanner: Scanner): void {
     this.#startTag(scanner, scanner.index);
-    this.#stage = 'root';
+    this.#stage = this.#isFragment ? 'after-doctype' : 'root';
   }
 
   #markupOutsideRoot(scanner: Scanner, start: number): void {

@@ -31,6 +31,8 @@ export interface WriterOptions {
   prefixes?: Readonly<Record<string, string>> | undefined;
   /** Allows any number of elements at the top level. Default false. */
   fragment?: boolean | undefined;
+  /** Lets `entityReference` name what the DOCTYPE does not declare, though that is ill-formed. */
+  undeclaredEntities?: boolean | undefined;
   /** Takes the document in pieces, to be stored as UTF-8, so that it is not kept in memory. */
   output?: ((chunk: string) => void) | undefined;
 }
@@ -192,7 +194,7 @@ export class XmlWriter {
   /** Writes `&name;`, which the DOCTYPE must allow. */
   entityReference(name: string): this {
     if (!isNcName(name)) refuse(`${describeValue(name)} is not an entity name`);
-    return this.raw(`&${name};`);
+    return this.#options.undeclaredEntities ? this.#putContent(`&${name};`) : this.raw(`&${name};`);
   }
 
   /** Writes XML as it is, once it has proved balanced and its prefixes and entities declared. */

@@ -1,9 +1,9 @@
-import { format, join, js, type Code } from '@x/codegen';
+import { format, join, js, key, type Code } from '@x/codegen';
 import { mapModel } from '../binding/map-model.js';
 import { resolveScopes } from '../binding/scopes.js';
 import type { BindingsOptions } from '../binding/settings.js';
 import type { XsdModel } from '../model.js';
-import { Declarations } from './declarations.js';
+import { Declarations, moduleOf } from './declarations.js';
 
 /** A file to write into the output folder. */
 export interface GeneratedFile {
@@ -44,7 +44,14 @@ export function generateBindings(
       `${SCHEMA}.d.ts`,
       js`import type { Bindings } from "@x/xsd/runtime";
       /** The model, the mapping, and decoding of a document with any root. */
-      export declare const bindings: Bindings;`,
+      export declare const bindings: Bindings;
+      /** The value of each global element, by its name in the mapping. */
+      export interface Roots {
+      ${[...declarations.roots].map(
+        ([id, root]) =>
+          js`${key(mapping.elements[id]!.name!)}: import(${`./${moduleOf(scopes.elements[id]!)}.js`}).${root};`,
+      )}
+      }`,
     ),
   ];
   for (const [name, module] of declarations.modules) {
