@@ -1,0 +1,84 @@
+// Decoders: `r` reads, `t` is the value table, `d` the depth left and `q` the element's name.
+import { js, key, ownMember, setMember, type Code } from '@x/codegen';
+import { AT, EE, SE, type Production } from '../runtime/grammar/state.js';
+import { elementFunction, isValue, placeOf, useOf, type ElementPlan } from './elements.js';
+import type { Move, Step } from './machine.js';
+import { valueCode, type Plan } from './values.js';
+
+const object = js`o`;
+
+const expectCode = (plan: Plan, width: number, code: number): Code | false =>
+  width > 0 && js`if (r.packed(${width}) !== ${code}) ${plan.giveUp};`;
+
+function readValue(plan: Plan, element: ElementPlan, production: Production): Code {
+  const { read } = valueCode(plan, production.declaration, element.form!, js`q`);
+  return js`${[js`v = ${read};`, element.hasDefault && js`if (v.length === 0) ${plan.giveUp};`]}`;
+}
+
+/** Stores an event's value, or gives `undefined` for an event that is left to the event path. */
+function store(plan: Plan, element: ElementPlan, production: Production): Code | undefined {
+  if (production.kind === AT) {
+    const { property, form } = useOf(element, production);
+    const { type } = plan.saved.attributes[production.declaration]!;
+    return setMember(object, property, valueCode(plan, type, form, production.name!.id).read);
+  }
+  if (production.kind !== SE) {
+    if (isValue(production))
+      return js`${[readValue(plan, element, production), js`o.$value = v;`]}`;
+    return js`if (--r.itemsLeft < 0) ${plan.giveUp};
+      (o.$items ??= []).push({ $text: t.read(r, q) || ${plan.giveUp} });`;
+  }
+  const place = placeOf(element, production);
+  if (!place) return undefined;
+  const { slot } = place;
+  const child = readElement(plan, production, place.element!);
+  const present = ownMember(object, slot.property);
+  if (slot.kind === 'one') {
+    // The grammar of `all` lets a child repeat.
+    const repeated = element.type.anyOrder && js`if (${present} !== undefined) ${plan.giveUp};`;
+    return js`${[repeated, setMember(object, slot.property, child)]}`;
+  }
+  return js`if (--r.itemsLeft < 0) ${plan.giveUp};
+    v = ${place.key === undefined ? child : js`{ ${key(place.key)}: ${child} }`};
+    if (${present} === undefined) ${setMember(object, slot.property, js`[v]`)}
+    else ${present}.push(v);`;
+}
+
+function readStep(plan: Plan, element: ElementPlan, { id, width, moves }: Step): Code {
+  const handle = ({ production, go }: Move): Code => {
+    if (production.kind === EE) return js`return o;`;
+    return js`${[store(plan, element, production) ?? js`${plan.giveUp};`, go, js`continue;`]}`;
+  };
+  const [only] = moves;
+  if (only && moves.length === 1)
+    return js`${[js`case ${id}:`, expectCode(plan, width, only.code), handle(only)]}`;
+  return js`case ${id}:
+    switch (r.packed(${width})) {
+    ${moves.map((move) => js`case ${move.code}:\n${handle(move)}`)}
+    }
+    break;`;
+}
+
+/** An expression for the value of the element whose SE event has been read. */
+export function readElement(plan: Plan, start: Production, mapped: number): Code {
+  const read = elementFunction(plan, 'read', start, mapped, (name, element) => {
+    if (!element.type.slots) {
+      const [first, last] = element.steps as [Step, Step];
+      return js`function ${name}(r, t, d, q) {
+        ${[expectCode(plan, first.width, 0), js`let v;`, readValue(plan, element, first.moves[0]!.production), expectCode(plan, last.width, 0)]}
+        return v;
+      }`;
+    }
+    return js`function ${name}(r, t, d, q) {
+      if (d < 2) ${plan.giveUp};
+      const o = {};
+      for (let s = 0, n = 0, v; ; ) {
+        switch (s) {
+          ${element.steps.map((step) => readStep(plan, element, step))}
+        }
+        ${plan.giveUp};
+      }
+    }`;
+  });
+  return js`${read}(r, t, d - 1, ${start.name!.id})`;
+}

@@ -1,0 +1,171 @@
+// Encoders: `w` writes, `t` is the value table, `d` the depth left, `q` the element's name and
+// `o` its value. One `for…in` finds the properties: it is fast for objects of many shapes, where
+// reading each possible property is not, and it meets unknown keys too.
+import { join, js, type Code } from '@x/codegen';
+import type { Slot } from '@x/xsd';
+import { AT, CH, EE, SE, type Production } from '../runtime/grammar/state.js';
+import { compareNames } from '../runtime/names.js';
+import { elementFunction, isValue, placeOf, useOf, type ElementPlan } from './elements.js';
+import { valueCode, type Plan } from './values.js';
+
+/** Gives up unless `value` is an object that `for…in` sees the whole of. */
+export const requirePlain = (plan: Plan, value: Code): Code =>
+  js`if (typeof ${value} !== "object" || ${value} === null || ${value}.constructor !== Object) ${plan.giveUp};`;
+
+const productionsOf = ({ steps }: ElementPlan): Production[] =>
+  steps.flatMap(({ moves }) => moves.map((move) => move.production));
+
+/** Writes the code that an event has in the present state, and moves on. */
+function writeEvent(
+  plan: Plan,
+  element: ElementPlan,
+  matches: (production: Production) => boolean,
+): Code {
+  const cases = element.steps.flatMap(({ id, width, moves }) => {
+    const move = moves.find(({ production }) => matches(production));
+    if (!move) return [];
+    const code = width > 0 ? js`w.packed(${move.code}, ${width}); ` : undefined;
+    return js`case ${id}: ${code}${move.production.kind === EE ? undefined : js`${move.go} `}break;`;
+  });
+  return js`switch (s) {
+    ${cases}
+    default: ${plan.giveUp};
+  }`;
+}
+
+function writeChild(
+  plan: Plan,
+  element: ElementPlan,
+  mapped: number | undefined,
+  value: Code,
+): Code {
+  const start = productionsOf(element).find(
+    (each) => each.kind === SE && placeOf(element, each)?.element === mapped,
+  );
+  if (!start || mapped === undefined) return js`${plan.giveUp};`;
+  const matches = ({ kind, name, child }: Production): boolean =>
+    kind === SE && name === start.name && child === start.child;
+  return js`${[writeEvent(plan, element, matches), writeElement(plan, start, mapped, value)]}`;
+}
+
+/** Runs the statements of the one key that `value` has, with that key's value in `x`. */
+export function writeChoice(
+  plan: Plan,
+  value: Code,
+  branches: readonly (readonly [key: string, write: Code])[],
+): Code {
+  return js`${requirePlain(plan, value)}
+    let keys = 0;
+    for (const k in ${value}) {
+      const x = ${value}[k];
+      if (x === undefined) continue;
+      keys++;
+      switch (k) {
+        ${branches.map(([name, write]) => js`case ${name}:\n${write}\nbreak;`)}
+        default: ${plan.giveUp};
+      }
+    }
+    if (keys !== 1) ${plan.giveUp};`;
+}
+
+function writeSlot(plan: Plan, element: ElementPlan, slot: Slot, value: Code): Code {
+  if (slot.kind === 'one') return writeChild(plan, element, slot.element, value);
+  let item: Code;
+  if (slot.kind === 'items') {
+    const branches = slot.alternatives.map(
+      ({ key, element: mapped }) => [key, writeChild(plan, element, mapped, js`x`)] as const,
+    );
+    // The event path joins texts that are neighbours.
+    const text = js`if (typeof x !== "string" || x === "" || ${value}[i - 1]?.$text !== undefined) ${plan.giveUp};
+      ${writeEvent(plan, element, ({ kind }) => kind === CH)}
+      t.write(w, q, x);`;
+    item = writeChoice(plan, js`v`, slot.text ? [...branches, ['$text', text]] : branches);
+  } else item = writeChild(plan, element, slot.element, js`v`);
+  return js`if (!Array.isArray(${value})) ${plan.giveUp};
+    for (let i = 0; i < ${value}.length; i++) {
+      const v = ${value}[i];
+      ${item}
+    }`;
+}
+
+function writeObject(plan: Plan, element: ElementPlan): Code {
+  const productions = productionsOf(element);
+  const parts: { property: string; write: (value: Code) => Code; inKeyOrder?: boolean }[] = [];
+  const attributes = new Map(
+    productions.filter(({ kind }) => kind === AT).map((each) => [each.name, each]),
+  );
+  for (const production of [...attributes.values()].sort((a, b) =>
+    compareNames(a.name!, b.name!),
+  )) {
+    const { property, form } = useOf(element, production);
+    const { write } = valueCode(
+      plan,
+      plan.saved.attributes[production.declaration]!.type,
+      form,
+      production.name!.id,
+    );
+    const event = writeEvent(
+      plan,
+      element,
+      ({ kind, name }) => kind === AT && name === production.name,
+    );
+    parts.push({ property, write: (value) => js`${[event, write(value)]}` });
+  }
+  const text = productions.find(isValue);
+  if (text) {
+    const { write } = valueCode(plan, text.declaration, element.form!, js`q`);
+    parts.push({
+      property: '$value',
+      write: (value) => js`${[writeEvent(plan, element, isValue), write(value)]}`,
+    });
+  }
+  for (const slot of element.type.slots!) {
+    parts.push({
+      property: slot.property,
+      write: (value) => writeSlot(plan, element, slot, value),
+      inKeyOrder: element.type.anyOrder === true,
+    });
+  }
+  const variable = (i: number): Code => js`p${i}`;
+  const written = parts.map(
+    ({ write }, i) => js`if (${variable(i)} !== undefined) {\n${write(variable(i))}\n}`,
+  );
+  return js`${[
+    js`if (d < 2) ${plan.giveUp};`,
+    requirePlain(plan, js`o`),
+    js`let ${join([js`s = 0`, js`n = 0`, ...parts.map((_, i) => variable(i))])};
+    for (const k in o) {
+      switch (k) {
+        ${parts.map(({ property }, i) => js`case ${property}: ${variable(i)} = o[k]; break;`)}
+        default: if (o[k] !== undefined) ${plan.giveUp};
+      }
+    }`,
+    written.filter((_, i) => !parts[i]!.inKeyOrder),
+    element.type.anyOrder &&
+      js`for (const k in o) {
+      switch (k) {
+        ${parts.map(({ property, inKeyOrder }, i) => inKeyOrder && js`case ${property}:\n${written[i]}\nbreak;`)}
+      }
+    }`,
+    writeEvent(plan, element, ({ kind }) => kind === EE),
+  ]}`;
+}
+
+/** A statement that writes the content of the element whose SE event has been written. */
+export function writeElement(plan: Plan, start: Production, mapped: number, value: Code): Code {
+  const write = elementFunction(plan, 'write', start, mapped, (name, element) => {
+    const [first, last] = element.steps;
+    const zeros = (width: number): Code | false => width > 0 && js`w.packed(0, ${width});`;
+    const body = element.type.slots
+      ? writeObject(plan, element)
+      : [
+          zeros(first!.width),
+          valueCode(plan, first!.moves[0]!.production.declaration, element.form!, js`q`).write(
+            js`o`,
+          ),
+          zeros(last!.width),
+        ];
+    return js`function ${name}(w, t, d, q, o) {\n${body}\n}`;
+  });
+  return js`${write}(w, t, d - 1, ${start.name!.id}, ${value});`;
+}

@@ -1,0 +1,279 @@
+import { CodecError, limitError, resolveLimits, type Limits } from '@x/bitstream';
+import { widthOf, type CharacterSet } from './character-set.js';
+import {
+  add,
+  DATE_TIME_LAYOUTS,
+  fitsFloat,
+  formatDateTime,
+  fromCodeUnits,
+  narrow,
+  parseDateTime,
+  reverseDigits,
+  type DateTime,
+  type DateTimeType,
+  type Float,
+  type Integer,
+} from './lexical.js';
+import { allocate } from './slab.js';
+import { asciiText } from './ascii.js';
+
+export interface ChannelOptions {
+  /** Gives each n-bit integer whole bytes, as every alignment but bit-packed does. Default false. */
+  byteAligned?: boolean | undefined;
+  /** For a reader: `maxLength`, `maxItems` and `maxIntegerBytes` apply. */
+  limits?: Partial<Limits> | undefined;
+}
+
+/** Room after the input, so that a read of whole words needs no check of its own. */
+const PADDING = 16;
+/** Bit positions must fit 32 bits. */
+const MAX_BYTES = 2 ** 29 - PADDING;
+
+/** Reads the datatype representations of section 7.1. Bad input throws `CodecError`. */
+export class ChannelReader {
+  /** @internal */
+  bytes: Uint8Array;
+  /** @internal */
+  view: DataView;
+  /** @internal In bits from the start of `bytes`, as `end` is. */
+  position: number = 0;
+  /** @internal */
+  end: number = 0;
+  /** @internal */
+  byteAligned: boolean;
+  /** @internal */
+  limits: Readonly<Limits>;
+  /** @internal The list items that may still be read. */
+  itemsLeft: number;
+  #dropped = 0;
+
+  /** Takes a copy of `bytes`. */
+  constructor(bytes: Uint8Array, options: ChannelOptions = {}) {
+    this.bytes = new Uint8Array(0);
+    this.view = new DataView(this.bytes.buffer);
+    this.byteAligned = options.byteAligned ?? false;
+    this.limits = resolveLimits(options.limits);
+    this.itemsLeft = this.limits.maxItems;
+    this.append(bytes);
+  }
+
+  /** Bits read so far. */
+  get bitOffset(): number {
+    return this.#dropped + this.position;
+  }
+
+  /** @internal Adds input, and lets go of what has been read. */
+  append(chunk: Uint8Array): void {
+    let size = this.end >>> 3;
+    if (size + chunk.length + PADDING > this.bytes.length) {
+      const read = this.position >>> 3;
+      const kept = this.bytes.subarray(read, size);
+      size -= read;
+      const needed = size + chunk.length;
+      if (needed > MAX_BYTES) this.fail(`at most ${MAX_BYTES} bytes at once`, needed, 'limit');
+      if (needed + size + PADDING > this.bytes.length) {
+        this.bytes = allocate(needed + size + PADDING);
+        this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+      }
+      this.bytes.set(kept);
+      this.#dropped += read * 8;
+      this.position -= read * 8;
+    }
+    this.bytes.set(chunk, size);
+    this.end = (size + chunk.length) * 8;
+  }
+
+  /** @internal Starts again on other input. */
+  load(input: Uint8Array): void {
+    this.position = this.end = 0;
+    this.append(input);
+  }
+
+  /** @internal */
+  fail(expected: string, found: unknown, code: CodecError['code'] = 'malformed'): never {
+    throw new CodecError(code, { expected, found: String(found), bitOffset: this.bitOffset });
+  }
+
+  #short(count: number): never {
+    const left = this.end - this.position;
+    return this.fail(`${count} more bits`, `the end of the stream after ${left}`, 'truncated');
+  }
+
+  #overLimit(name: keyof Limits, found: string): never {
+    throw limitError(name, this.limits, found, { bitOffset: this.bitOffset });
+  }
+
+  /** @internal Up to 25 bits, whatever the alignment. */
+  packed(count: number): number {
+    const at = this.position;
+    if (at + count > this.end) this.#short(count);
+    this.position = at + count;
+    return ((this.view.getInt32(at >>> 3) << (at & 7)) >>> 1) >>> (31 - count);
+  }
+
+  /** @internal Whether only padding and zero bytes are left. */
+  isSpent(): boolean {
+    for (let i = (this.position + 7) >>> 3; i < this.end >>> 3; i++) {
+      if (this.bytes[i] !== 0) return false;
+    }
+    return true;
+  }
+
+  /** Skips to the next byte boundary. */
+  align(): void {
+    this.position += -this.position & 7;
+  }
+
+  /** An n-bit unsigned integer, of up to 53 bits. */
+  readBits(count: number): number {
+    return this.byteAligned || count > 25 ? this.#readPieces(count) : this.packed(count);
+  }
+
+  #readPieces(count: number): number {
+    if (count === 0) return 0;
+    if (count <= 8) return this.packed(8);
+    if (this.byteAligned) return this.packed(8) + 256 * this.readBits(count - 8);
+    return this.readBits(count - 24) * 2 ** 24 + this.packed(24);
+  }
+
+  readBoolean(): boolean {
+    const bit = this.readBits(1);
+    return bit > 1 ? this.fail('a boolean', bit) : bit === 1;
+  }
+
+  readUnsigned(): Integer {
+    const first = this.packed(8);
+    if (first < 128) return first;
+    const second = this.packed(8);
+    const value = (first & 127) | ((second & 127) << 7);
+    return second < 128 ? value : this.#readLarge(value);
+  }
+
+  #readLarge(low: number): Integer {
+    let value = low;
+    for (let scale = 2 ** 14; scale < 2 ** 49; scale *= 128) {
+      const octet = this.packed(8);
+      value += (octet & 127) * scale;
+      if (octet < 128) return value;
+    }
+    let high = 0n;
+    for (let count = 0; ; count++) {
+      if (count + 7 >= (this.limits.maxIntegerBytes * 8) / 7) {
+        this.#overLimit('maxIntegerBytes', 'the size of an integer');
+      }
+      const octet = this.packed(8);
+      high |= BigInt(octet & 127) << BigInt(7 * count);
+      if (octet < 128) return narrow((high << 49n) | BigInt(value));
+    }
+  }
+
+  readInteger(): Integer {
+    return this.readBoolean() ? add(-this.readUnsigned(), -1) : this.readUnsigned();
+  }
+
+  /** @internal An unsigned integer that counts bytes or characters, plus at most 2. */
+  readLength(): number {
+    const length = this.readUnsigned();
+    if (typeof length === 'number' && length - 2 <= this.limits.maxLength) return length;
+    return this.#overLimit('maxLength', `a length of ${String(length).slice(0, 30)}`);
+  }
+
+  /** A decimal, as its numeral. */
+  readDecimal(): string {
+    const sign = this.readBoolean() ? '-' : '';
+    return `${sign}${this.readUnsigned()}.${reverseDigits(String(this.readUnsigned()))}`;
+  }
+
+  readFloat(): Float {
+    const float = { mantissa: this.readInteger(), exponent: Number(this.readInteger()) };
+    return fitsFloat(float) ? float : this.fail('a float', 'a mantissa or exponent out of range');
+  }
+
+  /** A value of `type`, as its text. */
+  readDateTime(type: DateTimeType): string {
+    const layout = DATE_TIME_LAYOUTS[type];
+    const value: DateTime = {};
+    if (layout.includes('Y')) value.year = this.readInteger();
+    if (layout.includes('-')) value.monthDay = this.readBits(9);
+    if (layout.includes('t')) {
+      value.time = this.readBits(17);
+      if (this.readBoolean()) value.fraction = this.readUnsigned();
+    }
+    if (this.readBoolean()) value.zone = this.readBits(11);
+    const text = formatDateTime(value, type);
+    return parseDateTime(text, type) ? text : this.fail(`a ${type}`, text);
+  }
+
+  #claim(count: number, bitsEach: number): void {
+    if (count > this.limits.maxLength) this.#overLimit('maxLength', `a length of ${count}`);
+    if (this.position + count * bitsEach > this.end) this.#short(count * bitsEach);
+  }
+
+  readBinary(): Uint8Array {
+    const length = this.readLength();
+    this.#claim(length, 8);
+    const result = allocate(length);
+    const { view, position } = this;
+    const shift = 8 - (position & 7);
+    for (let i = 0, at = position >>> 3; i < length; i++)
+      result[i] = view.getUint16(at + i) >> shift;
+    this.position = position + length * 8;
+    return result;
+  }
+
+  /** A string with its length. */
+  readString(set?: CharacterSet): string {
+    return this.readCharacters(this.readLength(), set);
+  }
+
+  /** `count` characters, whose number the caller has read. */
+  readCharacters(count: number, set?: CharacterSet): string {
+    this.#claim(count, set ? set.width || 8 : 8);
+    if (set === undefined) {
+      const text = asciiText(this.view, this.position, count);
+      if (text !== undefined) {
+        this.position += count * 8;
+        return text;
+      }
+    }
+    return this.#readCodePoints(count, set);
+  }
+
+  #readCodePoints(count: number, set: CharacterSet | undefined): string {
+    const units = count <= 4096 ? (scratch ??= new Uint16Array(8192)) : new Uint16Array(count * 2);
+    let length = 0;
+    for (let i = 0; i < count; i++) {
+      let code: Integer | undefined;
+      if (set) {
+        const index = this.readBits(set.width);
+        if (index > set.codes.length) this.fail('a character of the restricted set', index);
+        code = set.codes[index];
+      }
+      code ??= this.readUnsigned();
+      if (typeof code !== 'number' || code > 0x10ffff) this.fail('a Unicode character', code);
+      if (code > 0xffff) {
+        units[length++] = 0xd7c0 + (code >> 10);
+        code = 0xdc00 + (code & 0x3ff);
+      }
+      units[length++] = code;
+    }
+    return fromCodeUnits(units.subarray(0, length));
+  }
+
+  /** A list, whose items `readItem` reads. */
+  readList<T>(readItem: (channel: this) => T): T[] {
+    const length = Number(this.readUnsigned());
+    if (length > this.itemsLeft) this.#overLimit('maxItems', `a list of ${length} items`);
+    return Array.from({ length }, () => readItem(this));
+  }
+
+  /** One of `values`, which are in the order of the schema. */
+  readEnumeration<T>(values: readonly T[]): T {
+    const index = this.readBits(widthOf(values.length));
+    if (index >= values.length)
+      this.fail(`one of ${values.length} enumerated values`, `number ${index + 1}`);
+    return values[index]!;
+  }
+}
+
+let scratch: Uint16Array | undefined;

@@ -1,0 +1,239 @@
+import { CodecError, describeValue } from '@x/bitstream';
+import { widthOf, type CharacterSet } from './character-set.js';
+import {
+  add,
+  fitsFloat,
+  parseDateTime,
+  parseDecimal,
+  type DateTime,
+  type DateTimeType,
+  type Decimal,
+  type Float,
+  type Integer,
+} from './lexical.js';
+import type { ChannelOptions } from './reader.js';
+import { allocate } from './slab.js';
+
+export function badValue(expected: string, value: unknown): never {
+  throw new CodecError('invalid-value', { expected, found: describeValue(value) });
+}
+
+export const isInteger = (value: unknown): value is Integer =>
+  Number.isSafeInteger(value) || typeof value === 'bigint';
+
+/** EXI counts code points, where JavaScript counts UTF-16 code units. */
+export function characterCount(text: string): number {
+  let count = text.length;
+  for (let i = 0; i < text.length; i++) {
+    if (text.charCodeAt(i) >= 0xd800 && text.codePointAt(i)! > 0xffff) count--;
+  }
+  return count;
+}
+
+/** Writes the datatype representations of section 7.1. A bad value throws `CodecError`. */
+export class ChannelWriter {
+  /** @internal */
+  byteAligned: boolean;
+  #bytes = allocate(256);
+  #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, 256);
+  /** The byte that is being filled, and the last at which a word fits. */
+  #index = 0;
+  #lastIndex = 252;
+  /** The latest bits, of which the lowest `#used` are in the byte that is being filled. */
+  #bits = 0;
+  #used = 0;
+
+  constructor(options: Pick<ChannelOptions, 'byteAligned'> = {}) {
+    this.byteAligned = options.byteAligned ?? false;
+  }
+
+  /** Bits written so far. */
+  get bitOffset(): number {
+    return this.#index * 8 + this.#used;
+  }
+
+  /** @internal Up to 24 bits that are known to fit, whatever the alignment. */
+  packed(value: number, count: number): void {
+    const index = this.#index;
+    if (index > this.#lastIndex) this.#grow();
+    const total = this.#used + count;
+    const bits = (this.#bits << count) | value;
+    this.#view.setInt32(index, bits << (32 - total));
+    this.#bits = bits & 127;
+    this.#index = index + (total >> 3);
+    this.#used = total & 7;
+  }
+
+  #grow(): void {
+    const bytes = new Uint8Array(this.#bytes.length * 2);
+    bytes.set(this.#bytes);
+    this.#bytes = bytes;
+    this.#view = new DataView(bytes.buffer);
+    this.#lastIndex = bytes.length - 4;
+  }
+
+  /** @internal Removes the complete bytes, and gives them. */
+  drain(): Uint8Array {
+    const size = this.#index;
+    const result = allocate(size);
+    const bytes = this.#bytes;
+    // A call of `set` needs a view, which costs as much as this loop does for a short message.
+    if (size <= 64) for (let i = 0; i < size; i++) result[i] = bytes[i]!;
+    else result.set(bytes.subarray(0, size));
+    this.#index = 0;
+    this.packed(0, 0);
+    return result;
+  }
+
+  /** Pads with zero bits to the next byte boundary. */
+  align(): void {
+    if (this.#used > 0) this.packed(0, 8 - this.#used);
+  }
+
+  /** Gives what was written, padded to a byte, and starts again. */
+  finish(): Uint8Array {
+    this.align();
+    return this.drain();
+  }
+
+  /** An n-bit unsigned integer, of up to 53 bits. */
+  writeBits(value: number, count: number): void {
+    if (count <= 24 && (value & ((1 << count) - 1)) === value && !this.byteAligned) {
+      this.packed(value, count);
+    } else this.#writePieces(value, count);
+  }
+
+  #writePieces(value: number, count: number): void {
+    if (!Number.isSafeInteger(value) || value < 0 || value >= 2 ** count) {
+      badValue(`an unsigned integer of ${count} bits`, value);
+    }
+    if (this.byteAligned) {
+      for (let done = 0; done < count; done += 8) this.packed((value / 2 ** done) & 255, 8);
+    } else {
+      this.writeBits(Math.floor(value / 2 ** 24), count - 24);
+      this.packed(value % 2 ** 24, 24);
+    }
+  }
+
+  writeBoolean(value: boolean): void {
+    if (typeof value !== 'boolean') badValue('a boolean', value);
+    this.packed(value ? 1 : 0, this.byteAligned ? 8 : 1);
+  }
+
+  writeUnsigned(value: Integer): void {
+    if (typeof value !== 'number' || (value & 0x3fff) !== value) this.#writeLarge(value);
+    else if (value < 128) this.packed(value, 8);
+    else this.packed(0x8000 | ((value & 127) << 8) | (value >> 7), 16);
+  }
+
+  #writeLarge(value: Integer): void {
+    if (!isInteger(value) || value < 0) badValue('an unsigned integer', value);
+    if (typeof value === 'bigint') {
+      const bits = value.toString(2);
+      for (let end = bits.length; end > 0; end -= 7) {
+        this.packed(parseInt(bits.slice(Math.max(0, end - 7), end), 2) | (end > 7 ? 128 : 0), 8);
+      }
+      return;
+    }
+    let rest = value;
+    for (; rest >= 128; rest = Math.floor(rest / 128)) this.packed(128 | (rest & 127), 8);
+    this.packed(rest, 8);
+  }
+
+  writeInteger(value: Integer): void {
+    if (!isInteger(value)) badValue('an integer', value);
+    this.writeBoolean(value < 0);
+    this.writeUnsigned(value < 0 ? add(-value, -1) : value);
+  }
+
+  /** A decimal, from its numeral. */
+  writeDecimal(numeral: string): void {
+    this.writeDecimalParts(parseDecimal(numeral) ?? badValue('a decimal numeral', numeral));
+  }
+
+  /** @internal */
+  writeDecimalParts([negative, whole, fraction]: Decimal): void {
+    this.writeBoolean(negative);
+    this.writeUnsigned(whole);
+    this.writeUnsigned(fraction);
+  }
+
+  writeFloat(value: Float): void {
+    if (!isInteger(value.mantissa) || !Number.isInteger(value.exponent) || !fitsFloat(value)) {
+      badValue(
+        'a mantissa of 64 bits and an exponent of 15',
+        `${value.mantissa}E${value.exponent}`,
+      );
+    }
+    this.writeInteger(value.mantissa);
+    this.writeInteger(value.exponent);
+  }
+
+  /** A value of `type`, from its text. */
+  writeDateTime(text: string, type: DateTimeType): void {
+    this.writeDateTimeParts(parseDateTime(text, type) ?? badValue(`a ${type}`, text));
+  }
+
+  /** @internal */
+  writeDateTimeParts({ year, monthDay, time, fraction, zone }: DateTime): void {
+    if (year !== undefined) this.writeInteger(year);
+    if (monthDay !== undefined) this.writeBits(monthDay, 9);
+    if (time !== undefined) {
+      this.writeBits(time, 17);
+      this.writeBoolean(fraction !== undefined);
+      if (fraction !== undefined) this.writeUnsigned(fraction);
+    }
+    this.writeBoolean(zone !== undefined);
+    if (zone !== undefined) this.writeBits(zone, 11);
+  }
+
+  writeBinary(bytes: Uint8Array): void {
+    if (!(bytes instanceof Uint8Array)) badValue('a Uint8Array', bytes);
+    const { length } = bytes;
+    this.writeUnsigned(length);
+    let i = 0;
+    for (; i + 3 <= length; i += 3) {
+      this.packed((bytes[i]! << 16) | (bytes[i + 1]! << 8) | bytes[i + 2]!, 24);
+    }
+    for (; i < length; i++) this.packed(bytes[i]!, 8);
+  }
+
+  /** A string with its length. */
+  writeString(text: string, set?: CharacterSet): void {
+    if (typeof text !== 'string') badValue('a string', text);
+    this.writeUnsigned(characterCount(text));
+    this.writeCharacters(text, set);
+  }
+
+  /** The characters of a string, whose number the caller has written. */
+  writeCharacters(text: string, set?: CharacterSet): void {
+    let i = 0;
+    for (; set === undefined && i + 3 <= text.length; i += 3) {
+      const a = text.charCodeAt(i);
+      const b = text.charCodeAt(i + 1);
+      const c = text.charCodeAt(i + 2);
+      if ((a | b | c) > 127) break;
+      this.packed((a << 16) | (b << 8) | c, 24);
+    }
+    for (; i < text.length; i++) {
+      const code = text.codePointAt(i)!;
+      if (code > 0xffff) i++;
+      const index = set?.indexes.get(code);
+      if (set) this.writeBits(index ?? set.codes.length, set.width);
+      if (index === undefined) this.writeUnsigned(code);
+    }
+  }
+
+  /** A list, whose items `writeItem` writes. */
+  writeList<T>(items: readonly T[], writeItem: (item: T, channel: this) => void): void {
+    this.writeUnsigned(items.length);
+    for (const item of items) writeItem(item, this);
+  }
+
+  /** One of `values`, which are in the order of the schema. */
+  writeEnumeration<T>(value: T, values: readonly T[]): void {
+    const index = values.indexOf(value);
+    if (index < 0) badValue(`one of ${values.length} enumerated values`, value);
+    this.writeBits(index, widthOf(values.length));
+  }
+}
