@@ -1,6 +1,9 @@
 import { Command, CommanderError } from 'commander';
 import packageJson from '../package.json' with { type: 'json' };
+import { addAnswer } from './commands/answer.js';
 import { addAudioDetect } from './commands/audio-detect.js';
+import { addCall } from './commands/call.js';
+import { addDemo } from './commands/demo.js';
 import { addXmlCheck } from './commands/xml-check.js';
 import { addXmlValidate } from './commands/xml-validate.js';
 import { addXsdGenerate } from './commands/xsd-generate.js';
@@ -8,6 +11,9 @@ import { addAsn1Check } from './commands/asn1-check.js';
 import { addAsn1Convert } from './commands/asn1-convert.js';
 import { addAsn1Generate } from './commands/asn1-generate.js';
 import { addAsn1Trace } from './commands/asn1-trace.js';
+import { addBerDump } from './commands/ber-dump.js';
+import { addTap3Check } from './commands/tap3-check.js';
+import { addTap3Convert } from './commands/tap3-convert.js';
 import { explain, UsageError } from './failure.js';
 import { tell, type Terminal } from './terminal.js';
 
@@ -23,9 +29,12 @@ const groups: [name: string, description: string, commands: AddCommand[]][] = [
     'Compile ASN.1, and convert and trace its messages',
     [addAsn1Check, addAsn1Generate, addAsn1Convert, addAsn1Trace],
   ],
+  ['ber', 'BER, DER and CER without a schema', [addBerDump]],
+  ['tap3', 'TAP 3 and RAP roaming files', [addTap3Convert, addTap3Check]],
   ['xml', 'XML documents', [addXmlCheck, addXmlValidate]],
   ['xsd', 'XML schemas', [addXsdGenerate]],
   ['audio', 'Telephone audio', [addAudioDetect]],
+  ['', 'Calls', [addCall, addAnswer, addDemo]],
 ];
 
 /** Runs one command line, and gives its exit status. */

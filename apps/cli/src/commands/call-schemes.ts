@@ -1,0 +1,104 @@
+import type { Endpoint, Environment } from '@x/call';
+import type { DtmfMode } from '@x/h323';
+import { InvalidArgumentError, Option } from 'commander';
+import { UsageError } from '../failure.js';
+import { collect } from '../options.js';
+
+/** The flags that shape an endpoint. A scheme reads those that it has a use for. */
+export interface SchemeFlags {
+  readonly alias?: string[];
+  readonly codec?: CodecName[];
+  readonly dtmfMode?: DtmfMode;
+  readonly announce?: string;
+  readonly fastStart: boolean;
+  readonly tunnel: boolean;
+  readonly h245InSetup?: boolean;
+}
+
+/** A protocol that `call` and `answer` speak. */
+interface Scheme {
+  /** For help and messages. */
+  readonly syntax: string;
+  /** Its own flags. */
+  options(): Option[];
+  /** Gives an endpoint that is ready to dial. A `RangeError` is bad usage. */
+  create(flags: SchemeFlags, environment: Environment): Promise<Endpoint>;
+}
+
+const CODECS = ['pcmu', 'pcma', 'g722'] as const;
+type CodecName = (typeof CODECS)[number];
+
+function parseCodecs(text: string): CodecName[] {
+  return text.split(',').map((name) => {
+    const codec = CODECS.find((known) => known === name.trim().toLowerCase());
+    if (codec) return codec;
+    throw new InvalidArgumentError(`Give some of ${CODECS.join(', ')}, with commas between.`);
+  });
+}
+
+const h323: Scheme = {
+  syntax: 'h323:[alias@]host[:port]',
+  options: () => [
+    new Option('--no-fast-start', 'H.323: open media with H.245 only'),
+    new Option('--no-tunnel', 'H.323: give H.245 a connection of its own'),
+    new Option('--h245-in-setup', 'H.323: begin H.245 in the Setup'),
+    new Option('--dtmf-mode <mode>', 'H.323: how digits are sent; default: auto').choices([
+      'auto',
+      'rfc4733',
+      'h245-signal',
+      'h245-string',
+      'keypad',
+      'in-band',
+    ] satisfies DtmfMode[]),
+  ],
+  async create(flags, environment) {
+    const [{ formats }, { createH323Endpoint }] = await Promise.all([
+      import('@x/call'),
+      import('@x/h323'),
+    ]);
+    return createH323Endpoint({
+      environment,
+      formats: flags.codec?.map((name) => formats[name]),
+      aliases: flags.alias,
+      announcedHost: flags.announce,
+      fastStart: flags.fastStart,
+      tunnelling: flags.tunnel,
+      h245InSetup: flags.h245InSetup,
+      dtmf: flags.dtmfMode,
+      detectInBand: true,
+    });
+  },
+};
+
+const SCHEMES: ReadonlyMap<string, Scheme> = new Map([['h323', h323]]);
+
+export const URI_SYNTAX: string = Array.from(SCHEMES.values(), ({ syntax }) => syntax).join(', ');
+
+export function schemeOptions(): Option[] {
+  return [
+    new Option('--alias <name>', "this side's name or number; may repeat").argParser(collect),
+    new Option('--codec <names>', `in order of preference; default: ${CODECS.join()}`).argParser(
+      parseCodecs,
+    ),
+    new Option('--announce <ip>', 'the address to give peers, behind a NAT that forwards ports'),
+    ...[...SCHEMES.values()].flatMap((scheme) => scheme.options()),
+  ];
+}
+
+/** The endpoint for a URI's protocol. */
+export async function endpointFor(uri: string, flags: SchemeFlags): Promise<Endpoint> {
+  const [{ CallError, parseCallUri }, { nodeEnvironment }, { CodecError }] = await Promise.all([
+    import('@x/call'),
+    import('@x/call/node'),
+    import('@x/bitstream'),
+  ]);
+  try {
+    const { scheme } = parseCallUri(uri);
+    const found = SCHEMES.get(scheme);
+    if (!found) throw new UsageError(`no protocol has ${scheme}: URIs; use ${URI_SYNTAX}`);
+    return await found.create(flags, nodeEnvironment());
+  } catch (error) {
+    const usage = [CallError, CodecError, RangeError].some((kind) => error instanceof kind);
+    throw usage ? new UsageError((error as Error).message) : error;
+  }
+}

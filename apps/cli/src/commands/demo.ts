@@ -1,0 +1,11 @@
+import type { AddCommand } from '../program.js';
+
+export const addDemo: AddCommand = (group, terminal) => {
+  group
+    .command('demo')
+    .description('Place an H.323 call to this process on loopback, and show its messages')
+    .action(async () => {
+      const { runDemo } = await import('./demo-call.js');
+      await runDemo(terminal);
+    });
+};
