@@ -1,7 +1,7 @@
 import { Context, type EncodeOptions } from '@x/asn1/runtime';
 import type { CodecErrorDetails } from '@x/bitstream';
-import { SEGMENT } from './canonical.js';
 import type { RulesName } from './options.js';
+import { SEGMENT } from './tags.js';
 
 /** Where the elements of a streamed list belong, in a message that is encoded without them. */
 export interface Gap {

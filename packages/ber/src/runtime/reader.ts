@@ -1,6 +1,10 @@
-import type { Raw, UnknownAdditions, UnknownAlternative } from '@x/asn1/runtime';
+import {
+  compareEncodings,
+  type Raw,
+  type UnknownAdditions,
+  type UnknownAlternative,
+} from '@x/asn1/runtime';
 import { CodecError, type PathSegment, type Tracer } from '@x/bitstream';
-import { compareEncodings } from './canonical.js';
 import type { RulesName } from './options.js';
 import { octets } from './scanner.js';
 import { describeKeys, describeTag, END, type Layout } from './tags.js';

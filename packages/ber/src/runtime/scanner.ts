@@ -1,8 +1,7 @@
-import { Context, wrongShape } from '@x/asn1/runtime';
+import { Context, isPadded, wrongShape } from '@x/asn1/runtime';
 import { CodecError, type CodecErrorDetails } from '@x/bitstream';
-import { isPadded, SEGMENT } from './canonical.js';
 import type { BerDecodeOptions, RulesName } from './options.js';
-import { describeTag, END, isStringTag, MAX_TAG } from './tags.js';
+import { describeTag, END, isStringTag, MAX_TAG, SEGMENT } from './tags.js';
 
 /** Sees each header as it is read. */
 export interface Watcher {
@@ -131,7 +130,7 @@ export class TlvScanner extends Context {
     const first = this.bytes[pos]!;
     const stop = pos + 1 + first;
     if (first >= 0x80 || !(stop <= (end < 0 ? ~end : end)) || !this.plain)
-      return this.anyLength(end);
+      return this.anyLength(end, false);
     this.pos = pos + 1;
     return stop;
   }
@@ -168,7 +167,7 @@ export class TlvScanner extends Context {
     do {
       if (this.key === END) end = ends.pop()!;
       else {
-        const stop = this.constructed ? this.length(end) : this.primitive(end);
+        const stop = this.constructed ? this.anyLength(end, true) : this.primitive(end);
         if (this.canonical) this.checkUniversal(stop);
         if (stop >= 0 && !(this.canonical && this.constructed)) this.pos = stop;
         else {
@@ -278,7 +277,7 @@ export class TlvScanner extends Context {
     return number;
   }
 
-  private anyLength(end: number): number {
+  private anyLength(end: number, mustFit: boolean): number {
     const { bytes, pos: lengthAt } = this;
     const limit = end < 0 ? ~end : end;
     if (lengthAt >= limit) throw this.overrun(end, 'a length');
@@ -304,7 +303,7 @@ export class TlvScanner extends Context {
     if (length < 0) return ~limit;
     if (length <= limit - pos) return (pos + length) | 0;
     const error = this.overrun(end, `${octets(length)} of contents`, limit - pos);
-    if (!this.constructed || error.code !== 'truncated') throw error;
+    if (mustFit || !this.constructed || error.code !== 'truncated') throw error;
     this.cut ??= error;
     return end;
   }

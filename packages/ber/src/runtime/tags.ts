@@ -56,3 +56,6 @@ export interface Layout {
   /** For each component, its name if it is mandatory, and otherwise nothing. */
   readonly mandatory: readonly string[];
 }
+
+/** X.690 9.2: the contents octets in each segment of a long string in CER. */
+export const SEGMENT = 1000;

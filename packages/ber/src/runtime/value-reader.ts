@@ -1,5 +1,8 @@
 import {
+  canonicalTimeForm,
+  canonicalTime,
   integerFromBytes,
+  isCanonicalReal,
   oidFromBytes,
   realFromBytes,
   textFromOctets,
@@ -8,26 +11,28 @@ import {
   type Integer,
 } from '@x/asn1/runtime';
 import { describeValue, testBit, type BitString } from '@x/bitstream';
-import { canonicalTimeForm, isCanonicalReal, SEGMENT } from './canonical.js';
 import { octets, TlvScanner } from './scanner.js';
 import { concatenate, textFromWide } from './strings.js';
-import { describeTag, END } from './tags.js';
+import { describeTag, END, SEGMENT } from './tags.js';
 import { timeFromContents } from './time.js';
-
-/** Up to here a copy costs no more than a view, and does not keep the input alive. */
-const COPIED = 24;
 
 /** The simple types. Each method starts after the identifier octets, and leaves `start` alone. */
 export class ValueReader extends TlvScanner {
-  /** The octets from `from` to `stop`, where it leaves the position. */
+  // Asking an array for its buffer and offset is a call into the engine each time.
+  private viewed: Uint8Array | undefined = undefined;
+  private buffer: ArrayBufferLike | undefined = undefined;
+  private byteOffset = 0;
+
+  override unload(): void {
+    super.unload();
+    this.viewed = this.buffer = undefined;
+  }
+
+  /** A view up to `stop`, where it leaves the position. Copies made LDAP 60% slower to decode. */
   take(from: number, stop: number): Uint8Array {
-    const { bytes } = this;
-    const size = stop - from;
+    if (this.bytes !== this.viewed) this.view(this.bytes);
     this.pos = stop;
-    if (size > COPIED) return new Uint8Array(bytes.buffer, bytes.byteOffset + from, size);
-    const copy = new Uint8Array(size);
-    for (let i = 0; i < size; i++) copy[i] = bytes[from + i]!;
-    return copy;
+    return new Uint8Array(this.buffer!, this.byteOffset + from, stop - from);
   }
 
   boolean(end: number): boolean {
@@ -148,6 +153,8 @@ export class ValueReader extends TlvScanner {
     const value = timeFromContents(name, sent);
     if (value === undefined)
       throw this.malformed(`a ${name} without its punctuation`, describeValue(sent));
+    const canonical = this.canonical ? canonicalTime(value) : value;
+    if (canonical !== value) this.notCanonical(describeValue(canonical), describeValue(value));
     return value;
   }
 
@@ -155,6 +162,12 @@ export class ValueReader extends TlvScanner {
     const stop = this.primitive(end);
     if (this.canonical) this.checkStringForm(stop);
     return stop;
+  }
+
+  private view(bytes: Uint8Array): void {
+    this.viewed = bytes;
+    this.buffer = bytes.buffer;
+    this.byteOffset = bytes.byteOffset;
   }
 
   private longInteger(stop: number): Integer {

@@ -1,6 +1,9 @@
 import {
   asContents,
   asRaw,
+  canonicalTime,
+  canonicalTimeForm,
+  compareEncodings,
   integerSize,
   integerToBytes,
   isRaw,
@@ -16,12 +19,11 @@ import {
   type UnknownAdditions,
 } from '@x/asn1/runtime';
 import { CodecError, describeValue, type BitString } from '@x/bitstream';
-import { canonicalTimeForm, compareEncodings, SEGMENT } from './canonical.js';
 import type { RulesName } from './options.js';
 import { TlvOutput } from './output.js';
 import { TlvScanner } from './scanner.js';
 import { textToWide } from './strings.js';
-import { describeTag, END, type Layout } from './tags.js';
+import { describeTag, END, SEGMENT, type Layout } from './tags.js';
 import { timeToContents } from './time.js';
 
 /** Writes one element, with its tags. */
@@ -110,7 +112,7 @@ export class BerWriter extends TlvOutput {
   }
 
   time(id: number, value: string, name: string): void {
-    const sent = timeToContents(name, value);
+    const sent = timeToContents(name, this.canonical ? canonicalTime(value) : value);
     if (sent === undefined) throw wrongShape(this, `a ${name} as ISO 8601 writes it`, value);
     this.iri(id, sent);
   }

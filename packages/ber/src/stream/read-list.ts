@@ -141,10 +141,11 @@ class ListReader<T, Item> {
     }
   }
 
-  /** Refuses a false length on the element that is only partly in view, before waiting for it. */
+  /** Refuses a false length or deep nesting in the element that is only partly in view, before waiting for it. */
   #checkNext(reader: BerReader, listEnd: number): void {
     const { bytes, pos, limits } = reader;
     const scanner = new TlvScanner().trust(bytes);
+    scanner.limits = { ...scanner.limits, maxDepth: limits.maxDepth };
     let size = bytes.length - pos;
     scanner.watch({
       header(_, length) {
@@ -157,7 +158,8 @@ class ListReader<T, Item> {
       scanner.tag(~bytes.length);
       scanner.skip(~bytes.length);
     } catch (error) {
-      if (!isTruncation(error)) throw error;
+      if (!(error instanceof CodecError)) throw error;
+      if (error.code === 'limit') throw reader.overLimit('maxDepth', error.found!, error.offset);
     }
     if (pos + size > listEnd)
       throw reader.malformed(
@@ -175,12 +177,15 @@ class ListReader<T, Item> {
     const size = this.#window.base - at;
     let list: unknown[] = [];
     const prepare = (reader: BerReader): void => {
+      const { bytes } = reader;
       let isDefinite = false;
       reader.offsetOf = (position) => (position < at ? position : position + size);
       reader.watch({
         header(_, length) {
           isDefinite = length >= 0;
-          if (!isDefinite || reader.pos > at || reader.pos + length <= at) return length;
+          const enclosesList =
+            reader.bytes === bytes && reader.pos <= at && reader.pos + length > at;
+          if (!enclosesList) return length;
           if (reader.pos + length >= at + size) return length - size;
           throw reader.malformed('a length that covers the contents', String(length));
         },
@@ -246,7 +251,6 @@ function wholeElements(scanner: TlvScanner, bytes: Uint8Array, from: number): nu
     for (scanner.trust(bytes).pos = from; whole < bytes.length; whole = scanner.pos) {
       if (scanner.tag(end) === END) return Infinity;
       scanner.skip(end);
-      if (scanner.cut) break;
     }
     return whole;
   } catch (error) {

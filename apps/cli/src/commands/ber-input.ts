@@ -1,0 +1,60 @@
+// The wrappings that BER comes in.
+import { walkTlv } from '@x/ber';
+import { CodecError, decodeText, parseHex } from '@x/bitstream';
+import { Failure } from '../failure.js';
+
+export interface Block {
+  /** The label of a PEM block. */
+  label?: string;
+  bytes: Uint8Array;
+}
+
+const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+/** Whether the bytes are exactly one element. */
+export function isElement(bytes: Uint8Array): boolean {
+  try {
+    let roots = 0;
+    for (const { depth } of walkTlv(bytes)) if (depth === 0 && ++roots > 1) return false;
+    return true;
+  } catch (error) {
+    if (error instanceof CodecError) return false;
+    throw error;
+  }
+}
+
+/** RFC 7468. Text around the blocks is ignored. */
+function* pemBlocks(text: string): Generator<Block> {
+  for (const begin of text.matchAll(/-----BEGIN ([ -,.-~]{0,80})-----/g)) {
+    const label = begin[1]!;
+    const start = begin.index + begin[0].length;
+    const end = text.indexOf(`-----END ${label}-----`, start);
+    const fault = (reason: string): Failure =>
+      new Failure(`the ${label} at line ${text.slice(0, start).split('\n').length} ${reason}`);
+    if (end < 0) throw fault('has no END line');
+    const body = text.slice(start, end);
+    if (/Proc-Type:.*ENCRYPTED/.test(body)) throw fault('is encrypted');
+    const base64 = body.replace(/\s+|\\[rn]/g, '');
+    if (!BASE64.test(base64) || base64.length % 4 === 1) throw fault('is not base64');
+    yield { label, bytes: Buffer.from(base64, 'base64') };
+  }
+}
+
+/** The binary that the input is, or that it holds as PEM, hex or base64. */
+export function unwrap(input: Uint8Array, isHex: boolean): Iterable<Block> {
+  const text = decodeText(input.subarray(0, 1 << 28));
+  if (isHex) return [{ bytes: parseHex(text) }];
+  const isText = !/[^\P{Cc}\s]/u.test(text);
+  if (!isText) return [{ bytes: input }];
+  if (text.trim() === '') throw new Failure('the input is empty');
+  if (text.includes('-----BEGIN ')) return pemBlocks(text);
+  try {
+    return [{ bytes: parseHex(text) }];
+  } catch (error) {
+    const base64 = text.replace(/\s+/g, '');
+    const bytes = Buffer.from(BASE64.test(base64) ? base64 : '', 'base64');
+    if (isElement(bytes)) return [{ bytes }];
+    if (isElement(input)) return [{ bytes: input }];
+    throw error;
+  }
+}

@@ -1,0 +1,1 @@
+export { TemporarySpool } from './node/spool.js';
