@@ -21,7 +21,7 @@ export class Names {
 
   /** A new identifier like `hint`, which may be any text. */
   take(hint: string): Code {
-    const base = hint.replace(/[^\w$]/g, '_').replace(/^(?=\d|$)/, '_');
+    const base = hint.replace(/[^\p{ID_Continue}$]/gu, '_').replace(/^(?![\p{ID_Start}_$])/u, '_');
     let name = base;
     let suffix = this.#nextSuffix.get(base) ?? 2;
     while (this.#taken.has(name) || RESERVED.has(name)) name = `${base}_${suffix++}`;

@@ -66,7 +66,7 @@ for (const { title, set, rules, all } of workloads) {
   for (const operation of ['decode', 'encode'] as const) {
     const ours = inProcess('xwire', () => work[operation](), inputs.length);
     // Thousands of generated functions each need many calls before V8 optimises them.
-    await ours.measure(4);
+    await ours.measure(15);
     await compare({
       title: `${title} ${operation}, ${messages.length} of ${all.length} messages, ${mean} bytes on average`,
       ours,

@@ -9,3 +9,4 @@ export type { Vector } from './asn1.js';
 export { startAsn1c } from './asn1c.js';
 export type { CodecPeer, Message } from './codec-peer.js';
 export { startErlang } from './erlang.js';
+export { scaling } from './scaling.js';

@@ -74,18 +74,19 @@ export function takeComponents(
   keepDefaults: boolean = false,
 ): Code {
   const extensible = type.insertionPoint !== undefined;
+  const names = g.program.constant('NAMES', js`${nameList(fields)}`);
   const missing = ({ name, local }: Field): Code =>
     js`if (${local} === undefined) throw ${g.call('missingComponent', js`${context}.at(d, ${name})`)};`;
   const pass = js`for (const name in v) {
     switch (name) {
       ${fields.map(({ name, local }) => js`case ${name}: ${local} = v[name]; break;`)}
       ${[extensible && js`case "$unknown": unknown = v[name]; break;`]}
-      default: if (v[name] !== undefined) throw ${g.call('unknownName', context, 'component', js`name`, nameList(fields))};
+      default: if (v[name] !== undefined) throw ${g.call('unknownName', context, 'component', js`name`, names)};
     }
   }`;
   // With nothing optional all values have one shape, and counting their keys is cheaper still.
   const isFixed = !fields.some(mayBeAbsent) && !fields.some(({ name }) => name in Object.prototype);
-  const strays = g.call('checkNames', context, js`v`, nameList(fields), extensible);
+  const strays = g.call('checkNames', context, js`v`, names, extensible);
   const lookUp = js`${fields.map(({ name, local }) => js`${local} = ${member(js`v`, name)};`)}
     let keyCount = 0;
     for (const name in v) keyCount++;
@@ -102,7 +103,7 @@ export function takeComponents(
           js`if (${equals(g, g.type(use), local, fallback.value)}) ${local} = undefined;`,
       ),
     extensible &&
-      js`if (unknown !== undefined) unknown = ${g.call('asUnknownAdditions', context, js`unknown`, g.rules.name)};`,
+      js`if (unknown !== undefined) unknown = ${g.call('asUnknownAdditions', context, js`unknown`, g.rules.name, names)};`,
   ]}`;
 }
 

@@ -4,20 +4,22 @@ import { parseModules } from '../syntax/module.js';
 import type { Compilation, Meaning, ModuleScope } from './meaning.js';
 import { ModelBuilder } from './model-builder.js';
 import { addModule, checkImports, PRELUDE } from './modules.js';
+import { checkParameterised } from './parameterised.js';
 import { preludeText } from './prelude.js';
 import { instantiate, resolveGovernor } from './references.js';
 
-/** Parameterised definitions are checked where they are used, since only there do they mean anything. */
 function resolveDefinitions(compilation: Compilation, module: ModuleScope): Map<string, Meaning> {
   const { reporter } = compilation;
   const meanings = new Map<string, Meaning>();
   checkImports(compilation, module);
   for (const [name, definition] of module.definitions) {
     const { at, parameters } = definition.assignment;
-    if (parameters) continue;
-    const meaning = reporter.attempt(() =>
-      instantiate({ compilation, module, generation: 0 }, definition, [], at),
-    );
+    const scope = { compilation, module, generation: 0 };
+    if (parameters) {
+      checkParameterised(scope, definition.assignment);
+      continue;
+    }
+    const meaning = reporter.attempt(() => instantiate(scope, definition, [], at));
     if (meaning) meanings.set(name, meaning);
     if (meaning?.is !== 'class') continue;
     for (const { governor } of meaning.syntax.fields) {

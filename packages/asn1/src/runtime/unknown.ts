@@ -2,6 +2,7 @@
 import type { CodecError } from '@x/bitstream';
 import type { Context } from './context.js';
 import { wrongShape } from './shapes.js';
+import { suggest } from './suggest.js';
 import type { Raw, UnknownAdditions, UnknownAlternative, UnknownPart } from './values.js';
 
 /** Rules whose every encoding is also one of other rules. */
@@ -25,8 +26,14 @@ function isPart(part: unknown): part is UnknownPart {
   );
 }
 
-function cannotCarry(context: Context, what: string, from: string, rules: string): CodecError {
-  const reason = `${what} from ${from} cannot be encoded in ${rules}`;
+function cannotCarry(
+  context: Context,
+  what: string,
+  from: string,
+  rules: string,
+  hint: string = '',
+): CodecError {
+  const reason = `${what} from ${from} cannot be encoded in ${rules}${hint}`;
   return context.error('invalid-value', { reason, expected: rules, found: from });
 }
 
@@ -72,6 +79,7 @@ export function asUnknownAdditions(
   context: Context,
   value: unknown,
   rules: string,
+  names: string,
 ): UnknownAdditions | undefined {
   const unknown = (value ?? {}) as UnknownAdditions;
   const { additions, bitmapLength = 0 } = unknown;
@@ -83,11 +91,13 @@ export function asUnknownAdditions(
   if (sameFamily(unknown.rules, rules)) return unknown;
   const { onDropped } = context.options;
   for (const part of additions) {
+    const hint = part.name === undefined ? '' : suggest(part.name, names.split(' '));
     const error = cannotCarry(
       context,
       `the unknown addition${describePart(part)}`,
       unknown.rules,
       rules,
+      hint,
     );
     if (!onDropped) throw error;
     onDropped(error);
