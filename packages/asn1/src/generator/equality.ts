@@ -1,4 +1,3 @@
-import type { BitString } from '@x/bitstream';
 import { join, js, literal, ownMember, type Code } from '@x/codegen';
 import type { Component, Type } from '../model.js';
 import type { Generator } from './generator.js';
@@ -62,12 +61,7 @@ export function equals(g: Generator, type: Type, value: Code, expected: unknown)
       }
       return all([
         g.call('isBitString', value),
-        g.call(
-          'sameBits',
-          value,
-          sharedConstant(g, 'BITS', expected as BitString),
-          'named' in type,
-        ),
+        g.call('sameBits', value, sharedConstant(g, 'BITS', expected), 'named' in type),
       ]);
     case 'open':
       return type.keys.length === 0 && type.rows[0]

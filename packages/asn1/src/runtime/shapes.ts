@@ -60,8 +60,8 @@ export function missingComponent(
   });
 }
 
-export function wrongChoice(context: Context, value: object): CodecError {
-  const keys = Object.keys(value).filter((key) => value[key as keyof object] !== undefined);
+export function wrongChoice(context: Context, value: Record<string, unknown>): CodecError {
+  const keys = Object.keys(value).filter((key) => value[key] !== undefined);
   const found = keys.length === 0 ? 'none' : keys.slice(0, 5).join(' and ');
   return context.error('invalid-value', { expected: 'exactly one alternative', found });
 }

@@ -133,7 +133,7 @@ function parseBody(cursor: Cursor, module: ModuleSyntax): void {
     const first = cursor.peek();
     if (cursor.is('ENCODING-CONTROL')) {
       cursor.reporter.warn(first, 'encoding instructions are not applied');
-      while (!cursor.atEnd && !cursor.is('END')) cursor.next();
+      while (!cursor.is('END') && cursor.peek().kind !== 'end') cursor.next();
       return;
     }
     try {
