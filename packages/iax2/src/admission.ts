@@ -54,7 +54,7 @@ export class Admission {
 
   /** Says whether a request may go on, and answers it if not. A token needs no memory here. */
   admits(request: Request): boolean {
-    const { socket, frame, from, elements, name } = request;
+    const { socket, frame, from, elements } = request;
     const now = Math.floor(this.#environment.clock.now() / 1000);
     const token = this.#policy === 'off' ? undefined : elements.callToken;
     if (token?.length === 0) {
@@ -67,7 +67,7 @@ export class Admission {
       if (!(now - issued <= TOKEN_LIFE && sameSecret(this.#token(from, issued), given))) {
         return this.refuse(request, 'unauthorized', 'invalid call token');
       }
-    } else if (this.#policy === 'required' && name !== 'POKE') {
+    } else if (this.#policy === 'required') {
       return this.refuse(request, 'unauthorized', 'call token required');
     }
     return !socket.full || this.refuse(request, 'congestion');

@@ -72,8 +72,8 @@ export function createIax2Endpoint(options: Iax2Options): Iax2Endpoint {
     const isServer = ({ route }: Registrant): boolean => !!route && sameAddress(route.peer, from);
     // A socket that was opened to dial is not a listener, except for a server that it registers with.
     if (!sockets.listening.has(socket) && ![...registrants].some(isServer)) socket.counts.stray++;
-    else if (!admission.admits(request)) return;
     else if (request.name === 'POKE') socket.reply(request.frame, from, 'PONG');
+    else if (!admission.admits(request)) return;
     else if (request.name === 'NEW') takeCall(request);
     else bindings.request(request);
   });
@@ -172,10 +172,7 @@ export function createIax2Endpoint(options: Iax2Options): Iax2Endpoint {
       return registrant;
     },
     async poke(text) {
-      const route = await routeTo(parse(text));
-      const start = environment.clock.now();
-      await exchange(route, { signal: 'POKE' });
-      return environment.clock.now() - start;
+      return (await exchange(await routeTo(parse(text)), { signal: 'POKE' })).elapsed;
     },
     session: (connection) => context.calls.get(connection)?.session,
     statistics: () => ({ ...sockets.counts }),

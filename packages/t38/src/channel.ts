@@ -74,6 +74,8 @@ export interface UdptlStatistics {
 
 /** Milliseconds of silence after which the last datagram is sent again. */
 const REPEAT_AFTER = 50;
+/** Wireshark calls a repeated end of T.4 data malformed, and a `no-signal` usually follows by then. */
+const REPEAT_IMAGE_END_AFTER = 300;
 
 /** T.38 on one UDP port. It converts syntaxes, so legs of different versions can be bridged. */
 export class UdptlChannel {
@@ -126,9 +128,13 @@ export class UdptlChannel {
   /** Sends an IFP packet given in the 2002 syntax. It can be passed as `send` to `leg.openSend`. */
   readonly send = (frame: { readonly payload: Uint8Array }, step: number = 1): void => {
     const peer = this.#closed ? undefined : this.#peer;
-    const packet = peer && unlessRefused(() => encodeIfp(decodeIfp(frame.payload), peer.syntax));
+    const value = peer && unlessRefused(() => decodeIfp(frame.payload));
+    const packet = value && unlessRefused(() => encodeIfp(value, peer.syntax));
     this.#counts[packet ? 'sent' : 'unsent']++;
-    if (packet) this.#transmit(this.#sender.wrap(packet, step), peer.redundancy ?? 3);
+    if (!packet) return;
+    const endsImage = value['data-field']?.at(-1)?.['field-type'] === 't4-non-ecm-sig-end';
+    const wait = endsImage ? REPEAT_IMAGE_END_AFTER : REPEAT_AFTER;
+    this.#transmit(this.#sender.wrap(packet, step), peer.redundancy ?? 3, wait);
   };
 
   statistics(): UdptlStatistics {
@@ -145,11 +151,11 @@ export class UdptlChannel {
   }
 
   /** Nothing follows the packet that ends a signal, so only a repeat can make up for its loss. */
-  #transmit(datagram: Uint8Array, repeats: number): void {
+  #transmit(datagram: Uint8Array, repeats: number, wait: number = REPEAT_AFTER): void {
     this.#repeatTimer?.cancel();
     this.#socket.send(datagram, this.#latched ?? this.#peer!.address);
     if (repeats === 0) return;
-    this.#repeatTimer = this.#clock.after(REPEAT_AFTER, () => {
+    this.#repeatTimer = this.#clock.after(wait, () => {
       this.#transmit(datagram, repeats - 1);
     });
   }

@@ -10,6 +10,7 @@ import { calledUri } from './redirection.js';
 
 /** ACCEPT fixes the format, so it waits this many milliseconds for the application's preference. */
 const ACCEPT_WAIT = 1000;
+const USER_BUSY = 17;
 
 function createDriver(setup: CallSetup): LegDriver {
   const { leg, dialog } = setup;
@@ -44,7 +45,13 @@ function createDriver(setup: CallSetup): LegDriver {
       leg.established();
     },
     release(end) {
-      if (end.forwardedTo !== undefined && commonFormats(leg).length > 0) accept();
+      // Modems and phones read a control frame and not the cause, and it must follow an ACCEPT.
+      const busy = end.cause === USER_BUSY && leg.connection.times.established === undefined;
+      const tells = end.by === 'local' && (busy || end.forwardedTo !== undefined);
+      if (tells && commonFormats(leg).length > 0) {
+        accept();
+        if (busy) dialog.send('BUSY');
+      }
       return call.release(end, call.formats.length === 0 ? 'REJECT' : 'HANGUP');
     },
   };

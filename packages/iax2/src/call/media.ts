@@ -36,9 +36,12 @@ export class CallMedia {
   readonly #in = { audio: inflow(), video: inflow() };
   readonly #out = new Map<string, { port: SendPort; sender: MediaSender }>();
   readonly #peerClock = new PeerClock();
+  /** The peer may send any of these, even after the application has narrowed its choice. */
+  readonly #receivable: readonly MediaFormat[];
 
   constructor(leg: Leg, dialog: Dialog, sendMini: (frame: MiniFrame) => void) {
     this.#leg = leg;
+    this.#receivable = leg.formats;
     this.#dialog = dialog;
     this.#sendMini = sendMini;
   }
@@ -77,7 +80,7 @@ export class CallMedia {
 
   receiveFull(frame: FullFrame): void {
     const flow = this.#in[frame.type === frameTypes.video ? 'video' : 'audio'];
-    const [format] = negotiateFormats(this.#leg.formats, formatsOfMask(frame.subclass));
+    const [format] = negotiateFormats(this.#receivable, formatsOfMask(frame.subclass));
     const usable =
       format?.kind === (flow === this.#in.video ? 'video' : 'audio') ? format : undefined;
     flow.named = true;

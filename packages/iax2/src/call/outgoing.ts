@@ -6,6 +6,7 @@ import { AES128, meetChallenge } from '../secrets.js';
 import type { Dialog, Message } from '../transport/dialog.js';
 import type { Elements } from '../wire/elements.js';
 import { firstOfEachKind, formatsOffered, maskOf, offerOf } from '../wire/formats.js';
+import { clip } from '../wire/octets.js';
 import { Iax2Call, midCallDriver, type CallContext } from './call.js';
 import { callerElements } from './parties.js';
 import { calledElements } from './redirection.js';
@@ -121,6 +122,9 @@ export function dial(dialling: Dialling): LegDriver {
   const { leg, uri, options } = dialling;
   if (maskOf(leg.formats.filter(({ kind }) => kind === 'audio')) === 0) {
     throw new CallError('incompatible', 'IAX2 can carry none of the audio formats of this call');
+  }
+  if (clip(uri.user) !== uri.user) {
+    throw new CallError('invalid-number', 'IAX2 carries a username of up to 255 bytes');
   }
   const elements: Elements = {
     version: 2,

@@ -68,7 +68,8 @@ export class Session extends Emitter<{ frame: [frame: SideFrame] }> implements I
         `A frame holds up to ${MAX_PAYLOAD} bytes, not ${payload.length}`,
       );
     }
-    await this.#await((done) => this.#dialog.sendContent(content, done));
+    // The transport has its own limit, which ends the call.
+    await this.#await(Infinity, (done) => this.#dialog.sendContent(content, done));
   }
 
   /** Says whether the message was one of its own. */
@@ -101,14 +102,16 @@ export class Session extends Emitter<{ frame: [frame: SideFrame] }> implements I
     const start = clock.now();
     let timestamp = -1;
     try {
-      await this.#await((done) => this.#awaited.set((timestamp = this.#dialog.send(signal)), done));
+      await this.#await(GIVE_UP, (done) =>
+        this.#awaited.set((timestamp = this.#dialog.send(signal)), done),
+      );
     } finally {
       this.#awaited.delete(timestamp);
     }
     return clock.now() - start;
   }
 
-  #await(begin: (done: () => void) => unknown): Promise<void> {
+  #await(limit: number, begin: (done: () => void) => unknown): Promise<void> {
     const { connection } = this.#leg;
     if (connection.end) return Promise.reject(new CallError(connection.end));
     return new Promise((resolve, reject) => {
@@ -118,7 +121,7 @@ export class Session extends Emitter<{ frame: [frame: SideFrame] }> implements I
         if (error) reject(error);
         else resolve();
       };
-      const timer = this.#leg.after(GIVE_UP, () => {
+      const timer = this.#leg.after(limit, () => {
         settle(new CallError('timeout', 'The peer did not reply'));
       });
       const stop = connection.on('ended', (end) => {

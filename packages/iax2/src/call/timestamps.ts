@@ -41,7 +41,9 @@ export class SampleLine {
       this.#correction += this.#next - start;
       start = this.#next;
     }
-    this.#next = Math.max(this.#next ?? -Infinity, start + length);
+    const behind = (this.#next ?? start) - start;
+    // Further back than a late frame would be, the peer's clock has jumped.
+    if (behind < length || behind > REMEMBERED * length) this.#next = start + length;
     return start;
   }
 }

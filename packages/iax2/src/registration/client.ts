@@ -1,4 +1,4 @@
-import { Emitter, type CallUri, type Clock, type Events, type Timer } from '@x/call';
+import { CallError, Emitter, type CallUri, type Clock, type Events, type Timer } from '@x/call';
 import type { Address } from '@x/rtp';
 import type { Route } from '../sockets.js';
 import { exchange } from './exchange.js';
@@ -69,10 +69,10 @@ export class Registrant extends Emitter<RegistrationEvents> implements Registrat
     const refresh = Math.min(0xffff, Math.max(1, Math.round(lifetime / 1000)));
     try {
       this.route = await route();
-      if (this.#closed()) return;
+      this.#checkOpen();
       const elements = { username: uri.user, refresh };
       const granted = await exchange(this.route, { signal: 'REGREQ', elements, password });
-      if (this.#closed()) return;
+      this.#checkOpen();
       this.registered = true;
       this.apparentAddress = granted.apparentAddress;
       this.#retry = MIN_RETRY;
@@ -81,7 +81,7 @@ export class Registrant extends Emitter<RegistrationEvents> implements Registrat
       this.emit('registered');
     } catch (error) {
       this.registered = false;
-      if (!this.#closed()) {
+      if (!this.#closing) {
         this.#again(this.#retry);
         this.#retry = Math.min(MAX_RETRY, 2 * this.#retry);
         this.emit('failed', error as Error);
@@ -90,8 +90,8 @@ export class Registrant extends Emitter<RegistrationEvents> implements Registrat
     }
   }
 
-  #closed(): boolean {
-    return this.#closing !== undefined;
+  #checkOpen(): void {
+    if (this.#closing) throw new CallError('shutdown', 'The registration was closed');
   }
 
   #again(delay: number): void {

@@ -14,8 +14,11 @@ export interface Exchange {
   readonly timeout?: number;
 }
 
-/** A request outside any call, with its challenge. Gives the elements of the REGACK or PONG. */
-export function exchange({ socket, peer }: Route, request: Exchange): Promise<Elements> {
+/** The elements of a REGACK or a PONG, and the milliseconds since the request. */
+export type Reply = Elements & { readonly elapsed: number };
+
+/** A request outside any call, with its challenge. */
+export function exchange({ socket, peer }: Route, request: Exchange): Promise<Reply> {
   const { signal, elements = {}, password, timeout = 2 * GIVE_UP } = request;
   return new Promise((resolve, reject) => {
     const dialog = socket.createDialog(peer);
@@ -23,7 +26,7 @@ export function exchange({ socket, peer }: Route, request: Exchange): Promise<El
       timer.cancel();
       dialog.close();
       if (outcome instanceof CallError) reject(outcome);
-      else resolve(outcome);
+      else resolve({ ...outcome, elapsed: dialog.elapsed - dialog.openedAt });
     };
     const failed = (): void => {
       settle(

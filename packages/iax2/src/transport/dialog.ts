@@ -6,7 +6,7 @@ import type { Frame, FullFrame, MiniFrame, VideoFrame } from '../wire/frame.js';
 import { codeOf, frameName, frameTypes, type FrameName, type Signal } from '../wire/names.js';
 import { EMPTY } from '../wire/octets.js';
 import { FrameCipher } from './cipher.js';
-import { SendWindow } from './send-window.js';
+import { SendWindow, WINDOW } from './send-window.js';
 
 /** A full frame, in its turn. */
 export interface Message {
@@ -49,6 +49,7 @@ export type Content = Pick<FullFrame, 'type' | 'subclass' | 'payload'> &
 
 /** A peer that lets this many frames wait is not reading them. */
 const MAX_QUEUED = 2048;
+const MAX_KEPT_BYTES = 1500;
 const MIN_VNAK_INTERVAL = 100;
 /** Their replies acknowledge them (RFC 5456 6.9.1). */
 const ANSWERED: ReadonlySet<FrameName> = new Set(['PING', 'LAGRQ', 'POKE', 'AUTHREQ', 'REGAUTH']);
@@ -71,10 +72,14 @@ export class Dialog {
   peer: Address;
   handler: DialogHandler | undefined;
   closedAt: number | undefined;
+  /** The value of `elapsed` when the first request left, with its call token if it needed one. */
+  openedAt = 0;
   readonly #carrier: Carrier;
   readonly #window: SendWindow;
   readonly #origin: number;
   #expected = 0;
+  /** Frames that came before their turn. Keeping them makes one loss cost one round trip. */
+  #early: Map<number, Message> | undefined;
   #lastTimestamp = 0;
   #vnakAt = -Infinity;
   #cipher: FrameCipher | undefined;
@@ -164,6 +169,7 @@ export class Dialog {
   moveTo(peer: Address, remote: number): void {
     this.#window.reset();
     this.#expected = 0;
+    this.#early = undefined;
     this.peer = peer;
     this.remote = remote;
     this.#carrier.moved(this);
@@ -182,7 +188,7 @@ export class Dialog {
   close(): void {
     if (this.closedAt !== undefined) return;
     this.closedAt = this.#carrier.environment.clock.now();
-    this.handler = undefined;
+    this.handler = this.#early = undefined;
     this.#window.reset();
     this.#carrier.closed(this);
     this.#finished?.resolve();
@@ -231,14 +237,24 @@ export class Dialog {
     } else if (this.closedAt !== undefined) {
       this.#notify('INVAL', frame.timestamp, frame.inSequence, frame.sourceCall);
     } else if (ahead > 0) {
+      const keeps = ahead < WINDOW && frame.payload.length <= MAX_KEPT_BYTES;
+      if (keeps) (this.#early ??= new Map()).set(frame.outSequence, message);
       this.requestMissing();
     } else {
-      this.#expected = (this.#expected + 1) & 0xff;
-      const { handler } = this;
-      if (!handler || !ANSWERED.has(name)) this.#notify('ACK', frame.timestamp, frame.inSequence);
-      if (handler) handler.message(message);
-      else if (name === 'HANGUP' || name === 'REJECT') this.close();
+      for (let next: Message | undefined = message; next; next = this.#early?.get(this.#expected)) {
+        this.#deliver(next);
+      }
     }
+  }
+
+  #deliver(message: Message): void {
+    const { name, frame } = message;
+    const { handler } = this;
+    this.#early?.delete(this.#expected);
+    this.#expected = (this.#expected + 1) & 0xff;
+    if (!handler || !ANSWERED.has(name)) this.#notify('ACK', frame.timestamp, frame.inSequence);
+    if (handler) handler.message(message);
+    else if (name === 'HANGUP' || name === 'REJECT') this.close();
   }
 
   #reopen(callToken: Uint8Array | undefined): void {
@@ -251,6 +267,7 @@ export class Dialog {
       return;
     }
     this.#window.reset();
+    this.openedAt = this.elapsed;
     this.send(opening.signal, { ...opening.elements, callToken });
   }
 

@@ -1,7 +1,7 @@
 import type { Clock, Timer } from '@x/call';
 
 /** Frames in flight at once. Sequence numbers have 8 bits, and peers take half of them as old. */
-const WINDOW = 64;
+export const WINDOW = 64;
 /** In milliseconds. The wait starts at twice the round trip, and doubles (RFC 5456 7.2.1). */
 const MIN_WAIT = 250;
 const MAX_WAIT = 2000;
