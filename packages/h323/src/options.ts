@@ -149,13 +149,16 @@ export function resolveSettings(options: H323Options): Settings {
 }
 
 export function settingsForCall(settings: Settings, options: CallOptions): Settings {
+  const { aliases, fastStart, tunnelling, h245InSetup, dtmf, detectInBand } = options;
+  if ((aliases ?? fastStart ?? tunnelling ?? h245InSetup ?? dtmf ?? detectInBand) === undefined)
+    return settings;
   return {
     ...settings,
-    aliases: options.aliases ?? settings.aliases,
-    fastStart: options.fastStart ?? settings.fastStart,
-    tunnelling: options.tunnelling ?? settings.tunnelling,
-    h245InSetup: options.h245InSetup ?? settings.h245InSetup,
-    dtmf: options.dtmf ?? settings.dtmf,
-    detectInBand: options.detectInBand ?? settings.detectInBand,
+    aliases: aliases ?? settings.aliases,
+    fastStart: fastStart ?? settings.fastStart,
+    tunnelling: tunnelling ?? settings.tunnelling,
+    h245InSetup: h245InSetup ?? settings.h245InSetup,
+    dtmf: dtmf ?? settings.dtmf,
+    detectInBand: detectInBand ?? settings.detectInBand,
   };
 }

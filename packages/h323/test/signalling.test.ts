@@ -69,6 +69,8 @@ test('a Setup carries parties, identifiers, vendor and ring, and a Connect the a
     ringPattern: 3,
   });
   expect(new TextDecoder().decode(incoming.h323.remoteVendor.productId)).toBe('xwire');
+  const { destCallSignalAddress } = body(s.sent.caller[0]).setup;
+  expect(fromTransportAddress(destCallSignalAddress)).toEqual({ host: '198.51.100.2', port: 1720 });
   await s.until(Promise.all([incoming.answer(), outgoing.established]));
   expect(outgoing.called).toMatchObject({ name: 'Sales', number: '200' });
 });

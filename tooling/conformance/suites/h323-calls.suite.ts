@@ -46,7 +46,9 @@ async function placeCall(simulation: Simulation, mode: string, network: number):
       ...MODES[mode],
       hooks: () => ({
         send: ({ type }) => void side.types.push(type),
-        sendH245: () => void side.h245++,
+        sendH245: () => {
+          side.h245++;
+        },
       }),
     });
     return Object.assign(side, { endpoint });

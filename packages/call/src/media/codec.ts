@@ -26,9 +26,9 @@ export function audioCodec({ kind, name, clockRate }: MediaFormat): AudioCodec |
   const byte = { sampleRate: clockRate, bytesPerTick: 1 };
   switch (name.toUpperCase()) {
     case 'PCMU':
-      return { ...byte, createEncoder: () => encodeUlaw, createDecoder: () => decodeUlaw };
+      return { createEncoder: () => encodeUlaw, createDecoder: () => decodeUlaw, ...byte };
     case 'PCMA':
-      return { ...byte, createEncoder: () => encodeAlaw, createDecoder: () => decodeAlaw };
+      return { createEncoder: () => encodeAlaw, createDecoder: () => decodeAlaw, ...byte };
     case 'G722':
       return {
         sampleRate: 16_000,

@@ -52,7 +52,7 @@ export class RtpMedia {
   readonly #eventReceiver = new TelephoneEventReceiver();
   readonly #timers = new Set<Timer>();
   readonly #forget: () => void;
-  #events: EventPayloadTypes = {};
+  readonly #events: EventPayloadTypes = {};
   #keys: { send?: SrtpKeys | undefined; receive?: SrtpKeys | undefined } = {};
   #sending: (RtpFormat & { port: SendPort }) | undefined;
   #receiving: (RtpFormat & { port: ReceivePort }) | undefined;
@@ -116,7 +116,7 @@ export class RtpMedia {
   }
 
   setEvents(payloadTypes: EventPayloadTypes): void {
-    this.#events = { ...this.#events, ...payloadTypes };
+    Object.assign(this.#events, payloadTypes);
     this.channel.session.eventPayloadType = this.#events.receive;
   }
 
@@ -144,8 +144,9 @@ export class RtpMedia {
     this.closeSend();
     this.channel.session.clockRate = format.clockRate;
     const port = this.#leg.openSend(format, {
-      ...options,
       encrypted: this.#keys.send !== undefined,
+      packetTime: options.packetTime,
+      maxPacketTime: options.maxPacketTime,
       send: ({ payload, timestamp, marker }, step) => {
         timestamp = (timestamp + this.#timestampBase) >>> 0;
         const packet = { payloadType, marker, timestamp, payload, step };

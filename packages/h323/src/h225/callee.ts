@@ -91,8 +91,8 @@ export class Callee {
     const { settings, facts } = call;
     const connectedAddress = aliasesOf({}, settings);
     const connect = {
-      ...this.#response(true),
       conferenceID: facts.conferenceId,
+      ...this.#response(true),
       ...(connectedAddress.length > 0 && { connectedAddress }),
     };
     const elements = createElements({
@@ -115,8 +115,8 @@ export class Callee {
   #response(media: boolean): CallProceeding_UUIE {
     const { call, signalling, control, fastStart, h245 } = this.#parts;
     const body: CallProceeding_UUIE = {
-      ...signalling.header,
       destinationInfo: endpointTypeOf(call.settings),
+      ...signalling.header,
       multipleCalls: false,
       maintainConnection: false,
     };

@@ -94,7 +94,7 @@ export function readSetup(
     firstOf(facts.calledAliases, aliasText);
   const redirecting = numberText(optionalElement(message, 'redirectingNumber'));
   return {
-    caller: { ...caller, uri: uriOf(caller.number, host) },
+    caller: { uri: uriOf(caller.number, host), ...caller },
     called: { number, uri: uriOf(number, path.local.host, path.local.port) },
     redirectedBy: redirecting === undefined ? undefined : { number: redirecting },
     remoteAddress: path.remote,

@@ -51,7 +51,7 @@ export class Signalling {
   }
 
   sendFacility(fields: Omit<Facility_UUIE, 'protocolIdentifier'>): void {
-    const facility = { ...this.header, multipleCalls: false, maintainConnection: false, ...fields };
+    const facility = { multipleCalls: false, maintainConnection: false, ...this.header, ...fields };
     this.send(messageTypes.facility, { facility }, [NO_FACILITY], []);
   }
 

@@ -119,8 +119,16 @@ export class RemoteCapabilities {
 
   /** In the peer's order of preference. */
   get codings(): Coding[] {
-    const numbers = new Set(this.#simultaneous().flat(2));
-    return [...numbers].flatMap((number) => this.#table.get(number)?.coding ?? []);
+    const codings = new Set<Coding>();
+    for (const sets of this.#simultaneous()) {
+      for (const set of sets) {
+        for (const number of set) {
+          const coding = this.#table.get(number)?.coding;
+          if (coding) codings.add(coding);
+        }
+      }
+    }
+    return [...codings];
   }
 
   get eventPayloadType(): number | undefined {

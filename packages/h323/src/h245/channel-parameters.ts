@@ -17,6 +17,8 @@ export interface ChannelDescription extends Coding {
   readonly number: number;
   readonly sessionId: number;
   readonly remote: MediaAddresses;
+  /** In fast start, forward is from the caller to the called side, whichever is speaking. */
+  readonly forward: boolean;
 }
 
 /** This side's session and addresses. Only the side that receives names a media address. */
@@ -59,10 +61,12 @@ export function readChannel(
   const coding = side && codingOf(side.dataType);
   if (!coding || !parameters) return undefined;
   return {
-    ...coding,
+    format: coding.format,
+    packetTime: coding.packetTime,
     payloadType: parameters.dynamicRTPPayloadType,
     number: channel.forwardLogicalChannelNumber,
     sessionId: parameters.sessionID,
     remote: remoteAddresses(parameters),
+    forward: direction === 'forward',
   };
 }

@@ -12,11 +12,6 @@ import {
 } from './channel-parameters.js';
 import type { LogicalChannels } from './logical-channels.js';
 
-/** `forward` is from the caller to the called side, whichever of them is speaking. */
-interface Proposal extends ChannelDescription {
-  readonly forward: boolean;
-}
-
 function encode(number: number, direction: Direction, forward: boolean): Uint8Array {
   if (forward) {
     return OpenLogicalChannel.encode({
@@ -35,18 +30,21 @@ function encode(number: number, direction: Direction, forward: boolean): Uint8Ar
 }
 
 /** The proposals that can be understood. One that cannot spoils no other. */
-function decode(items: readonly Uint8Array[]): Proposal[] {
-  return items.flatMap((bytes) => {
+function decode(items: readonly Uint8Array[]): ChannelDescription[] {
+  const proposals: ChannelDescription[] = [];
+  for (const bytes of items) {
     try {
       const channel = OpenLogicalChannel.decode(bytes, LENIENT);
-      const forward = channel.reverseLogicalChannelParameters === undefined;
-      const described = readChannel(channel, forward ? 'forward' : 'reverse');
-      return described ? [{ ...described, forward }] : [];
+      const proposal = readChannel(
+        channel,
+        channel.reverseLogicalChannelParameters ? 'reverse' : 'forward',
+      );
+      if (proposal) proposals.push(proposal);
     } catch (error) {
-      if (error instanceof CodecError) return [];
-      throw error;
+      if (!(error instanceof CodecError)) throw error;
     }
-  });
+  }
+  return proposals;
 }
 
 /** Opens channels in call signalling (H.323 8.1.7). What it leaves unopened, H.245 opens. */
@@ -55,7 +53,7 @@ export class FastStart {
   readonly #media: CallMedia;
   readonly #channels: LogicalChannels;
   /** The caller's, until they are answered. */
-  #proposals: readonly Proposal[] | undefined;
+  #proposals: readonly ChannelDescription[] | undefined;
 
   constructor(call: CallContext, media: CallMedia, channels: LogicalChannels) {
     this.#call = call;
@@ -89,7 +87,7 @@ export class FastStart {
       const ofKind = accepted.filter(({ format }) => format.kind === kind);
       const send = ofKind.find(({ forward, remote }) => forward && remote.media);
       const receive = ofKind.find(({ forward }) => !forward);
-      this.#open(send && { ...send, ...forSending(send) }, receive);
+      this.#open(send && forSending(send), receive);
     }
   }
 
@@ -119,12 +117,11 @@ export class FastStart {
       const ranked = this.#media.rank(proposals.filter(({ format }) => format.kind === kind));
       const sendable = ranked.filter(({ forward, remote }) => !forward && remote.media);
       const receivable = ranked.filter(({ forward }) => forward);
-      const partner = (one: Proposal | undefined): Proposal | undefined =>
+      const partner = (one: ChannelDescription | undefined): ChannelDescription | undefined =>
         one && receivable.find(({ format }) => sameFormat(format, one.format));
       const chosen = sendable.find(partner) ?? sendable[0];
       const receive = partner(chosen) ?? receivable[0];
       const send = chosen && {
-        ...chosen,
         ...forSending(chosen),
         number: this.#channels.nextNumber(),
       };
@@ -136,14 +133,13 @@ export class FastStart {
     return fastStart.length > 0 ? { fastStart } : { fastConnectRefused: null };
   }
 
-  #usable(proposals: readonly Proposal[]): Proposal[] {
-    return proposals.flatMap(
-      (proposal) =>
-        (this.#media.session(proposal.format.kind) && this.#media.accept(proposal)) ?? [],
-    );
+  #usable(proposals: readonly ChannelDescription[]): ChannelDescription[] {
+    return proposals
+      .map((proposal) => this.#media.session(proposal.format.kind) && this.#media.accept(proposal))
+      .filter((proposal) => proposal !== undefined);
   }
 
-  #open(send: Proposal | undefined, receive: Proposal | undefined): void {
+  #open(send: ChannelDescription | undefined, receive: ChannelDescription | undefined): void {
     const either = send ?? receive;
     if (!either) return;
     const session = this.#media.session(either.format.kind)!;

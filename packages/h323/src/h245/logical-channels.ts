@@ -46,9 +46,10 @@ export class LogicalChannels {
   }
 
   get outgoing(): OutgoingChannel[] {
-    return [...this.#pairs.values()].flatMap(({ outgoing }) =>
-      outgoing && outgoing.state !== 'closed' ? [outgoing] : [],
-    );
+    return [...this.#pairs.values()]
+      .map(({ outgoing }) => outgoing)
+      .filter((channel) => channel !== undefined)
+      .filter(({ state }) => state !== 'closed');
   }
 
   get incoming(): IncomingChannel[] {

@@ -103,7 +103,7 @@ export class H245Session implements H245Link, ControlReceiver {
   settled(): Promise<void> {
     this.start();
     return this.call.expect((resolve) => {
-      this.#waiting.push(resolve as () => void);
+      this.#waiting.push(resolve);
       this.#advance();
     });
   }

@@ -25,10 +25,8 @@ export function codingOf(dataType: DataType): Coding | undefined {
 }
 
 /** How to send to a peer that can receive `coding`. */
-export const forSending = (coding: Coding): Coding => ({
-  ...coding,
-  packetTime: Math.min(PACKET_TIME, coding.packetTime ?? PACKET_TIME),
-});
+export const forSending = <T extends Coding>(coding: T): T =>
+  (coding.packetTime ?? Infinity) <= PACKET_TIME ? coding : { ...coding, packetTime: PACKET_TIME };
 
 /** The formats that a call may use, and its media sessions. */
 export class CallMedia {
@@ -83,6 +81,7 @@ export class CallMedia {
 
   /** The peer's coding, reduced to what this side can do, if it may be used at all. */
   accept<T extends Coding>(coding: T): T | undefined {
+    if (this.formats.includes(coding.format)) return coding;
     const [format] = negotiateFormats(this.formats, [coding.format]);
     return format && { ...coding, format };
   }
