@@ -68,7 +68,11 @@ export async function detect(source: Chunks): Promise<Detected> {
     const isReadable = /<(?:sender|recipient|fileSequenceNumber)>\w{5}</.test(markup);
     return ofText(isReadable ? 'readable-xml' : 'xml', input, markup);
   }
-  if (/^[{"']?\s*(?:0x|\\x)?[0-9a-f]{2}/i.test(text) && !/[^\P{Cc}\s]/u.test(text.slice(0, 8)))
+  // Hex starts with a tag of TAP or RAP, with a dump's offset, or at least not with a word.
+  if (
+    /^[{"']?\s*(?:0x|\\x)?(?:\d[0-9a-f]|[0-9a-f]{8})/i.test(text) &&
+    !/[^\P{Cc}\s]/u.test(text.slice(0, 8))
+  )
     return ofBinary('hex', await peek(bytesOfHex(input), LOOKAHEAD));
   return ofBinary('ber', input);
 }
