@@ -4,6 +4,12 @@ import { addAnswer } from './commands/answer.js';
 import { addAudioDetect } from './commands/audio-detect.js';
 import { addCall } from './commands/call.js';
 import { addDemo } from './commands/demo.js';
+import { addExiDecode } from './commands/exi-decode.js';
+import { addExiEncode } from './commands/exi-encode.js';
+import { addExiGenerate } from './commands/exi-generate.js';
+import { addExiTrace } from './commands/exi-trace.js';
+import { addV2gDecode } from './commands/v2g-decode.js';
+import { addV2gEncode } from './commands/v2g-encode.js';
 import { addXmlCheck } from './commands/xml-check.js';
 import { addXmlValidate } from './commands/xml-validate.js';
 import { addXsdGenerate } from './commands/xsd-generate.js';
@@ -33,6 +39,8 @@ const groups: [name: string, description: string, commands: AddCommand[]][] = [
   ['tap3', 'TAP 3 and RAP roaming files', [addTap3Convert, addTap3Check]],
   ['xml', 'XML documents', [addXmlCheck, addXmlValidate]],
   ['xsd', 'XML schemas', [addXsdGenerate]],
+  ['exi', 'Efficient XML Interchange', [addExiEncode, addExiDecode, addExiTrace, addExiGenerate]],
+  ['v2g', 'EV charging: DIN 70121 and ISO 15118', [addV2gDecode, addV2gEncode]],
   ['audio', 'Telephone audio', [addAudioDetect]],
   ['', 'Calls', [addCall, addAnswer, addDemo]],
 ];

@@ -1,7 +1,7 @@
 // Between the events of `@x/xml` and those of EXI.
 import { CodecError, limitError, type Limits } from '@x/bitstream';
 import { isNcName, XmlParser, XmlWriter, XSI_NAMESPACE } from '@x/xml';
-import type { ParseOptions, Position, WriterOptions, XmlHandler } from '@x/xml';
+import type { Doctype, ParseOptions, Position, WriterOptions, XmlHandler } from '@x/xml';
 import type { ExiEncoder, ExiHandler } from './runtime/events.js';
 import type { ExiName } from './runtime/names.js';
 import type { EncoderOptions } from './runtime/stream/encoder.js';
@@ -24,7 +24,32 @@ export interface XmlEncoder {
   end(chunk?: string | Uint8Array): Uint8Array;
 }
 
-function feed(encoder: ExiEncoder, here: { line: number; column: number }): XmlHandler {
+const EXTERNAL_ENTITY = /<!ENTITY\s+([^\s%]+)\s+(?:SYSTEM|PUBLIC)(?:\s+(?:"[^"]*"|'[^']*'))+\s*>/g;
+
+/**
+ * Other encoders write no subset when it is blank, or only names files whose text goes into the
+ * stream in place of the references.
+ */
+function subsetOf(
+  { internalSubset = '', entities }: Doctype,
+  { resolve, expandEntities }: EncodeXmlOptions,
+): string {
+  const rest = internalSubset.replace(EXTERNAL_ENTITY, (declaration, name: string) => {
+    const { systemId, publicId } = entities.get(name) ?? {};
+    const isInlined =
+      systemId !== undefined &&
+      expandEntities !== false &&
+      resolve?.(systemId, undefined, publicId);
+    return isInlined ? '' : declaration;
+  });
+  return /\S/.test(rest) ? internalSubset : '';
+}
+
+function feed(
+  encoder: ExiEncoder,
+  here: { line: number; column: number },
+  options: EncodeXmlOptions,
+): XmlHandler {
   const note = ({ line, column }: Position): void => {
     here.line = line;
     here.column = column;
@@ -51,8 +76,9 @@ function feed(encoder: ExiEncoder, here: { line: number; column: number }): XmlH
     processingInstruction: (target, data) => {
       encoder.processingInstruction(target, data);
     },
-    doctype({ name, publicId = '', systemId = '', internalSubset = '' }) {
-      encoder.doctype(name, publicId, systemId, /\S/.test(internalSubset) ? internalSubset : '');
+    doctype(doctype) {
+      const { name, publicId = '', systemId = '' } = doctype;
+      encoder.doctype(name, publicId, systemId, subsetOf(doctype, options));
     },
     entityReference(name, at) {
       note(at);
@@ -77,7 +103,7 @@ export function createXmlEncoder(
         onDeviation(error.at(here));
       }),
   });
-  const parser = new XmlParser(feed(encoder, here), {
+  const parser = new XmlParser(feed(encoder, here, options), {
     encoding,
     resolve,
     expandEntities,

@@ -1,5 +1,4 @@
 // Compares XML documents as infosets, with no help from the codec under test.
-import assert from 'node:assert/strict';
 import { decodeText } from '@x/bitstream';
 import { parseXml, XSI_NAMESPACE, type XmlName } from '@x/xml';
 
@@ -72,11 +71,12 @@ function canonical(word: string): string {
 
 const byValue = (text: string): string => text.trim().split(/\s+/).map(canonical).join(' ');
 
-export function assertSameInfoset(
+/** The first difference, if there is one. */
+export function differenceOf(
   actual: string | Uint8Array,
   expected: string | Uint8Array,
   how: Comparing = {},
-): void {
+): string | undefined {
   const [ours, theirs] = [items(actual, how), items(expected, how)];
   for (let i = 0; i < Math.max(ours.length, theirs.length); i++) {
     const [[what, text = ''] = [], [other, otherText = ''] = []] = [ours[i], theirs[i]];
@@ -85,6 +85,7 @@ export function assertSameInfoset(
       (text === otherText || (how.typed && byValue(text) === byValue(otherText)))
     )
       continue;
-    assert.fail(`item ${i} is ${JSON.stringify(ours[i])}, not ${JSON.stringify(theirs[i])}`);
+    return `item ${i} is ${JSON.stringify(ours[i])}, not ${JSON.stringify(theirs[i])}`;
   }
+  return undefined;
 }

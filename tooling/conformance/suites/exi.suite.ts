@@ -13,7 +13,7 @@ import {
   type StreamOptions,
 } from '@x/exi';
 import { compileXsd } from '@x/xsd';
-import { assertSameInfoset } from '../src/infoset.js';
+import { differenceOf } from '../src/infoset.js';
 import type { Case } from '../src/suite.js';
 
 interface Stream {
@@ -26,7 +26,7 @@ interface Entry extends Stream {
   xml: string;
   schema: string | null;
   options: Omit<StreamOptions, 'preserve'> & {
-    preserve?: ('prefixes' | 'lexicalValues' | 'dtd')[];
+    preserve?: ('prefixes' | 'lexicalValues')[];
   };
   compare: 'bytes' | 'inflated' | 'decode';
   alternatives?: Stream[];
@@ -97,8 +97,9 @@ export function* cases(): Iterable<Case> {
       typed: entry.schema !== null && !options.preserve?.includes('lexicalValues'),
     };
     const reading = {
+      // An external entity is loaded where the reference stream has its text.
       resolve: (location: string) =>
-        options.preserve?.includes('dtd')
+        /&(?!lt;|gt;|amp;|quot;|apos;)\w+;/.test(read(entry.decoded).toString())
           ? undefined
           : beside(location, corpusPath('exi', entry.xml)),
     };
@@ -108,7 +109,7 @@ export function* cases(): Iterable<Case> {
         const decoder = exi(options.includeOptions ? {} : options);
         const stream = Buffer.from(base64, 'base64');
         const xml = decoder.decodeXml(stream);
-        assertSameInfoset(xml, read(decoded), how);
+        assert.ifError(differenceOf(xml, read(decoded), how));
         assert.equal(decodeInPieces(decoder, stream), xml);
       };
     yield { set: 'decode', id, run: decode(entry) };
@@ -130,13 +131,13 @@ export function* cases(): Iterable<Case> {
       set: 'encode: decode',
       id,
       run() {
-        // Encoders are free with white space, so it is left out of this comparison.
+        // Encoders are free with white space, so blank text is left out, and any encoder's result will do.
         const codec = exi(options);
-        assertSameInfoset(
-          codec.decodeXml(codec.encodeXml(read(entry.xml), reading)),
-          read(entry.decoded),
-          { ...how, blanks: false },
+        const xml = codec.decodeXml(codec.encodeXml(read(entry.xml), reading));
+        const faults = [entry, ...(entry.alternatives ?? [])].map(({ decoded }) =>
+          differenceOf(xml, read(decoded), { ...how, blanks: false }),
         );
+        assert(faults.includes(undefined), faults[0]);
       },
     };
   }

@@ -40,7 +40,7 @@ export class Production {
   readonly datatype: Datatype | undefined;
   /** The grammar of a named element. */
   readonly child: State | undefined;
-  /** The index of the schema's element or attribute, or -1. */
+  /** The index of the schema's element or attribute, or for CH of its type; else -1. */
   readonly declaration: number;
   /** An attribute whose value is a string, whatever its declaration says. */
   readonly untyped: boolean;
@@ -133,6 +133,16 @@ export class State {
       }
     }
     return undefined;
+  }
+
+  /** Whether a declared value is due here that can be empty. */
+  get takesEmptyValue(): boolean {
+    const text = this.learns ? undefined : this.find(CH);
+    return (
+      text !== undefined &&
+      text.declaration >= 0 &&
+      (!text.datatype || text.datatype.parse('') !== undefined)
+    );
   }
 
   /** The productions with the shortest codes, for a message. */

@@ -164,9 +164,9 @@ export class ValueBuilder implements ExiHandler {
     const form = (type === types[declaration.type] && declaration.form) || type.form;
     const written = text === undefined || text === '' ? (declaration.default ?? text) : text;
     if (!form) return object;
-    if (!type.slots && Object.keys(object).length === 0) return this.#value(form, written ?? '');
-    // An element that ends with no CH event is written back so, which a signature may rely on.
-    if (written !== undefined) object.$value = this.#value(form, written);
+    const value = this.#value(form, written ?? '');
+    if (!type.slots && Object.keys(object).length === 0) return value;
+    object.$value = value;
     return object;
   }
 
@@ -178,7 +178,13 @@ export class ValueBuilder implements ExiHandler {
     const parent = this.#stack.at(-1);
     if (!parent) this.root!.value = value;
     else if (parent.any) (parent.any.children ??= []).push(any!);
-    else this.#attach(parent.declared, place, value);
+    else {
+      // An empty value has two encodings, and a signature may rely on which it had.
+      const isBare = declared?.type.form && declared.text === undefined && !declared.object.$nil;
+      if (isBare)
+        ((parent.declared.object.$empty ??= []) as number[]).push(parent.declared.children);
+      this.#attach(parent.declared, place, value);
+    }
   }
 
   entityReference(name: string): void {

@@ -3,6 +3,7 @@ import type { Json } from '@x/xsd';
 import { ChannelReader } from '../channel/reader.js';
 import { ChannelWriter } from '../channel/writer.js';
 import type { SavedGrammars } from '../grammar/saved.js';
+import { EE } from '../grammar/state.js';
 import type { StreamOptions } from '../options.js';
 import type { ExiEvents } from '../processor.js';
 import { Decoder } from '../stream/decoder.js';
@@ -16,7 +17,8 @@ export interface TypedOptions {
   limits?: Partial<Limits> | undefined;
   /**
    * Hears of each event that the schema's grammar does not declare, such as a missing element or
-   * an unknown enumerated value. It is carried all the same, unless this throws.
+   * an unknown enumerated value. It is carried all the same, unless this throws. Decoding tells
+   * of the first 100, once the stream has proved readable.
    */
   onDeviation?: ((error: CodecError) => void) | undefined;
 }
@@ -44,12 +46,13 @@ export interface Generated {
 
 /** Larger buffers are not kept between calls. */
 const KEPT_BYTES = 1 << 16;
+const MAX_DEVIATIONS = 100;
 
 // One of each serves all codecs. It is taken while in use, since a getter may call a codec.
 let idleReader: ChannelReader | undefined;
 let idleWriter: ChannelWriter | undefined;
 
-export function decodeByEvents(
+function decodeByEvents(
   schema: TypedSchema,
   bytes: Uint8Array,
   options?: TypedOptions,
@@ -65,7 +68,8 @@ export function decodeByEvents(
   const deviations: CodecError[] = [];
   const decoder: Decoder = new Decoder(setup, builder, {
     deviation(production, state) {
-      if (!options?.onDeviation || deviations.length === 100) return;
+      if (!options?.onDeviation || deviations.length === MAX_DEVIATIONS) return;
+      if (production.kind === EE && state.takesEmptyValue) return;
       const found = `an undeclared ${String(production)}`;
       deviations.push(
         new CodecError('constraint', {
@@ -84,7 +88,7 @@ export function decodeByEvents(
   return builder.root;
 }
 
-export function encodeByEvents(
+function encodeByEvents(
   schema: TypedSchema,
   element: number,
   value: unknown,

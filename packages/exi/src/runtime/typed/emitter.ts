@@ -15,7 +15,7 @@ import {
 } from './model.js';
 import type { TypedSchema } from './schema.js';
 
-const SPECIAL = ['$type', '$nil', '$attributes', '$namespaces', '$unknown'];
+const SPECIAL = ['$type', '$nil', '$attributes', '$namespaces', '$unknown', '$empty'];
 
 /** Runs `work`, and adds `segment` to the path of a fault in the value. */
 export function inside<T>(segment: PathSegment, work: () => T): T {
@@ -62,6 +62,8 @@ export class ValueEmitter {
   readonly #limits: Readonly<Limits>;
   #depth = 0;
   #prefixes = 0;
+  /** Whether the next element is one that its parent lists under `$empty`. */
+  #isBare = false;
 
   constructor(schema: TypedSchema, encoder: ExiEncoder, limits: Readonly<Limits>) {
     this.#schema = schema;
@@ -121,10 +123,14 @@ export class ValueEmitter {
     const { elements, types } = this.#schema.data.model;
     const declaration = elements[element]!;
     const declared = types[declaration.type]!;
+    const omitted = this.#isBare ? (declaration.default ?? '') : undefined;
+    const characters = (text: string): void => {
+      if (text !== omitted) encoder.characters(text);
+    };
     encoder.startElement(nameOf(declaration.name));
     const isWrapped = isObject(value) && SPECIAL.some((key) => key in value);
     if (value !== null && !declared.slots && !isWrapped) {
-      encoder.characters(this.#text(declaration.form!, value));
+      characters(this.#text(declaration.form!, value));
       return;
     }
     const object = value === null ? { $nil: true } : requireObject(value);
@@ -158,7 +164,7 @@ export class ValueEmitter {
         );
     }
     if (object.$value !== undefined)
-      encoder.characters(inside('$value', () => this.#text(form!, object.$value)));
+      characters(inside('$value', () => this.#text(form!, object.$value)));
     this.#children(
       object,
       type.anyOrder
@@ -171,6 +177,7 @@ export class ValueEmitter {
     const unknown = inside('$unknown', () =>
       requireArray(object.$unknown ?? []).map(requireObject),
     );
+    const bare = new Set(inside('$empty', () => requireArray(object.$empty ?? [])));
     let written = 0;
     let next = 0;
     const catchUp = (until: () => number): void => {
@@ -190,7 +197,7 @@ export class ValueEmitter {
       const items = slot.kind === 'one' ? [part] : inside(slot.property, () => requireArray(part));
       for (const [i, item] of items.entries()) {
         catchUp(() => written);
-        written++;
+        this.#isBare = bare.has(written++);
         inside(slot.kind === 'one' ? slot.property : `${slot.property}[${i}]`, () => {
           this.#item(slot, item);
         });

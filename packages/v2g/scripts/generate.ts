@@ -1,0 +1,25 @@
+// Generates `src/generated/NAME/` from each model.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { generateExi } from '@x/exi';
+import { modelUrl, sources, type ModelFile } from './models.js';
+
+for (const [name, source] of Object.entries(sources)) {
+  const { model } = JSON.parse(readFileSync(modelUrl(name), 'utf8')) as ModelFile;
+  const wanted = source.root;
+  const root =
+    typeof wanted === 'string'
+      ? wanted
+      : model.elements
+          .filter(
+            ({ global, namespace, localName }) =>
+              global && namespace === wanted.namespace && /Re[qs]$/.test(localName),
+          )
+          .map(({ localName }) => localName);
+  const folder = new URL(`../src/generated/${name}/`, import.meta.url);
+  mkdirSync(folder, { recursive: true });
+  for (const file of generateExi({ model }, { root, valuePartitionCapacity: 0 })) {
+    // Of the XML bindings, only the types are used.
+    if (file.name === 'exi.codec.js' || file.name.endsWith('.d.ts'))
+      writeFileSync(new URL(file.name, folder), file.text);
+  }
+}
