@@ -1,4 +1,4 @@
-// Calls on loopback, with both ends in this process. XWIRE_CALLGEN323 names a callgen323 to compare.
+// Calls on loopback, with both ends in this process. XWIRE_CALLGEN323_FAST names a callgen323 to compare.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -148,9 +148,9 @@ async function callRate(): Promise<void> {
   });
   report('  bare sockets, TCP alone', against(signallingOnly));
 
-  const path = process.env.XWIRE_CALLGEN323;
+  const path = process.env.XWIRE_CALLGEN323_FAST;
   if (!path) {
-    notRun('callgen323', 'XWIRE_CALLGEN323 is not set');
+    notRun('callgen323', 'XWIRE_CALLGEN323_FAST is not set');
     return;
   }
   const address = `127.0.0.1:${CALLGEN_PORT}`;

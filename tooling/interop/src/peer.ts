@@ -27,9 +27,10 @@ export async function until<T>(
   what: string,
   condition: () => T,
 ): Promise<NonNullable<Exclude<T, false>>> {
-  for (const start = Date.now(); Date.now() - start < PATIENCE; await sleep(20)) {
+  for (const start = Date.now(); Date.now() - start < PATIENCE;) {
     const result = condition();
     if (result) return result as NonNullable<Exclude<T, false>>;
+    await sleep(20);
   }
   throw new Error(`gave up waiting for ${what}`);
 }
