@@ -13,6 +13,8 @@ export interface Redirection {
   readonly from: Connection;
   /** To dial with. */
   readonly options: DialOptions;
+  /** As in `TransferRequest`. */
+  readonly replaces?: Connection | undefined;
 }
 
 export interface BridgeOptions {
@@ -183,7 +185,7 @@ class CallBridge implements Bridge {
     kind: Redirection['kind'],
     from: Connection,
     target: string,
-    extra: DialOptions,
+    { options: extra, replaces }: Pick<TransferRequest, 'options' | 'replaces'>,
   ): Connection | undefined {
     const staying = this.#other(from);
     const partyOf = (leg: Connection): Connection['caller'] =>
@@ -194,13 +196,11 @@ class CallBridge implements Bridge {
       redirectedBy: partyOf(from),
       ...extra,
     };
-    return this.#options.redirect?.({ kind, target, from, options });
+    return this.#options.redirect?.({ kind, target, from, options, replaces });
   }
 
   #transfer(from: Connection, request: TransferRequest): void {
-    const next = this.#pending
-      ? undefined
-      : this.#place('transfer', from, request.target, request.options);
+    const next = this.#pending ? undefined : this.#place('transfer', from, request.target, request);
     if (next === undefined) return;
     const pending = (this.#pending = { from, next });
     request.accept(next);
@@ -237,7 +237,7 @@ class CallBridge implements Bridge {
           ? 'loop'
           : { reason: 'rejected', detail: 'the call was forwarded' };
       try {
-        if (ending !== 'loop') next = this.#place('forward', leg, end.forwardedTo, {});
+        if (ending !== 'loop') next = this.#place('forward', leg, end.forwardedTo, { options: {} });
       } catch (error) {
         ending = endingOfError(error);
       }

@@ -63,6 +63,8 @@ export interface TransferRequest {
   readonly target: string;
   /** To dial it with. */
   readonly options: DialOptions;
+  /** For a consultation transfer whose other call also ends at this endpoint: that call. */
+  readonly replaces?: Connection | undefined;
   /** Call it in the listener. The peer learns how `next` fares, and this call ends if it is answered. */
   accept(next: Connection): void;
 }

@@ -137,10 +137,19 @@ export class Leg {
    * Asks the application. Gives the call that it placed, or nothing if it refuses. Tell the peer how
    * that call's `established` settles, and on success end this one with `transferred`.
    */
-  transferRequested(target: string, options: DialOptions = {}): Connection | undefined {
+  transferRequested(
+    target: string,
+    options: DialOptions = {},
+    replaces?: Connection,
+  ): Connection | undefined {
     let next: Connection | undefined;
     if (this.#call.end) return undefined;
-    this.#call.emit('transfer', { target, options, accept: (placed) => void (next ??= placed) });
+    this.#call.emit('transfer', {
+      target,
+      options,
+      replaces,
+      accept: (placed) => void (next ??= placed),
+    });
     return next;
   }
 
