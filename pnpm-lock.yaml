@@ -301,6 +301,9 @@ importers:
       '@x/bench':
         specifier: workspace:*
         version: link:../../tooling/bench
+      rollup:
+        specifier: ^4.71.1
+        version: 4.71.1
 
   packages/h323:
     dependencies:

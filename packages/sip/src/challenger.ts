@@ -62,7 +62,7 @@ export class Challenger {
     );
     // A phone may name its account before it has a nonce.
     if (nonce === '') return challenge(false);
-    const password = passwordOf?.(username);
+    const password = passwordOf?.(username, flow.remote);
     // An unknown account costs the same work, and gets the same answer, as a wrong password.
     const expected = digestResponse(fields, password ?? this.#key, message)!;
     if (!sameSecret(expected, response.toLowerCase()) || password === undefined)

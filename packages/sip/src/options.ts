@@ -4,7 +4,7 @@ import type { Credentials, DigestAlgorithm } from './digest.js';
 
 /** What `createSipEndpoint` takes. Times are in milliseconds. */
 export interface SipOptions extends EndpointOptions {
-  /** The ports of RTP and UDPTL. Default 16384 to 32767. */
+  /** The ports of RTP and UDPTL. Default: 16384 to 32767 for RTP, and any for UDPTL. */
   readonly ports?: PortRange | undefined;
   /** The address that peers are told, where a NAT in front of this side forwards its ports. */
   readonly publicHost?: string | undefined;
@@ -17,6 +17,8 @@ export interface SipOptions extends EndpointOptions {
     (Omit<TlsOptions, 'serverName'> & { readonly clientCa?: string | undefined }) | undefined;
   /** How digits are sent. Default `events`: RFC 4733, or audio to a peer that lacks it. */
   readonly digits?: 'events' | 'info' | 'in-band' | undefined;
+  /** Listens for DTMF in the audio. Default: when neither RFC 4733 nor `info` is in use. */
+  readonly detectInBand?: boolean | undefined;
   /** Sends INVITE with no offer, and answers the peer's in the ACK. Default false. */
   readonly lateOffer?: boolean | undefined;
   /** Sends the caller, even a restricted one, in P-Asserted-Identity. Default false. */
@@ -32,7 +34,7 @@ export interface SipOptions extends EndpointOptions {
       }) => Credentials | undefined)
     | undefined;
   /** The accounts of peers. With it, callers are challenged and the endpoint is a registrar. */
-  readonly passwordOf?: ((username: string) => string | undefined) | undefined;
+  readonly passwordOf?: ((username: string, source: Address) => string | undefined) | undefined;
   /** Decides on a call by its source. Default: `challenge` with `passwordOf`, and else `allow`. */
   readonly admit?: ((source: Address) => 'allow' | 'challenge' | 'refuse') | undefined;
   /** Of challenges. Default `xwire`. */

@@ -90,7 +90,11 @@ export class Refer {
     if (targets.length !== 1) throw badField('one Refer-To', targets.join(', '));
     const { uri } = parseNameAddress(targets[0]!);
     const ready = !this.#serving && leg.connection.phase === 'established';
-    const next = ready ? leg.transferRequested(toCallUri(uri), optionsOf(message, uri)) : undefined;
+    const replaces = replacesIn(uri);
+    const local = replaces === undefined ? undefined : this.#session.replaced(replaces)?.connection;
+    const next = ready
+      ? leg.transferRequested(toCallUri(uri), optionsOf(message, replaces), local)
+      : undefined;
     transaction.respond(next ? 202 : 603, { headers });
     if (next === undefined) return;
     this.#serving = true;
@@ -131,10 +135,14 @@ function replacing({ dialog, leg }: Session): string {
   return `${target}?Replaces=${encodeURIComponent(`${callId};to-tag=${remoteTag};from-tag=${localTag}`)}`;
 }
 
-function optionsOf(refer: SipRequest, target: string): DialOptions {
+function replacesIn(target: string): string | undefined {
   const replaces = isSipUri(target) ? parseSipUri(target).headers.get('replaces') : undefined;
   if (replaces !== undefined && !/^[!-~]+$/.test(replaces))
     throw badField('a Call-ID and two tags', replaces);
+  return replaces;
+}
+
+function optionsOf(refer: SipRequest, replaces: string | undefined): DialOptions {
   const [referredBy] = headerList(refer, 'Referred-By');
   const headers: SipHeader[] = [];
   if (replaces) headers.push(['Replaces', replaces]);

@@ -43,6 +43,8 @@ const KEY_FRAME_INTERVAL = 500;
 export class Session {
   readonly leg: Leg;
   readonly stack: Stack;
+  /** The established call of this endpoint that a Replaces names. */
+  readonly replaced: (replaces: string) => Leg | undefined;
   readonly reinvite: Reinvite = new Reinvite(this);
   readonly refer: Refer = new Refer(this);
   dialog: Dialog | undefined;
@@ -55,7 +57,8 @@ export class Session {
   #peerLeft = false;
   #keyFrameAskedAt = -Infinity;
 
-  constructor(leg: Leg, stack: Stack) {
+  constructor(leg: Leg, stack: Stack, replaced: Session['replaced']) {
+    this.replaced = replaced;
     this.leg = leg;
     this.stack = stack;
   }

@@ -120,7 +120,7 @@ export class UserAgent {
   }
 
   #dial(leg: Leg, uri: CallUri, { transferContext }: DialOptions): LegDriver {
-    const session = new Session(leg, this.#stack);
+    const session = new Session(leg, this.#stack, this.#replaced);
     const call = new OutgoingCall(session);
     const extra = transferContext instanceof TransferContext ? transferContext.headers : [];
     leg.guard(async () => call.place(uri, await this.#route(uri), extra));
@@ -214,6 +214,13 @@ export class UserAgent {
       : undefined;
   }
 
+  /** RFC 3891 3. */
+  readonly #replaced = (replaces: string): Leg | undefined => {
+    const [callId, tags] = parseQualified(replaces);
+    const leg = this.#find(callId, tags.get('to-tag'), tags.get('from-tag'))?.leg;
+    return leg?.connection.phase === 'established' ? leg : undefined;
+  };
+
   #deny(request: Received<SipRequest>, why: string): void {
     this.#stack.reply(request, 403);
     this.#options.onDiscard?.(
@@ -252,8 +259,7 @@ export class UserAgent {
 
     const offer = sdpOf(message);
     const replaces = headerValue(message, 'Replaces');
-    const [callId, tags] = parseQualified(replaces ?? '');
-    const replaced = this.#find(callId, tags.get('to-tag'), tags.get('from-tag'))?.leg;
+    const replaced = replaces === undefined ? undefined : this.#replaced(replaces);
     const tag = stack.token();
     const dialog = Dialog.ofRequest(stack, request, tag);
     const details = {
@@ -264,14 +270,13 @@ export class UserAgent {
     const transaction = stack.serve(request, tag);
     if (!offer && message.body.length > 0)
       transaction.respond(415, { headers: [['Accept', SDP_TYPE]] });
-    else if (replaces !== undefined && replaced?.connection.phase !== 'established')
-      transaction.respond(481);
-    else if (tags.has('early-only')) transaction.respond(486);
+    else if (replaces !== undefined && !replaced) transaction.respond(481);
+    else if (/;\s*early-only/i.test(replaces ?? '')) transaction.respond(486);
     if (transaction.answered) return;
 
     transaction.respond(100);
     const leg = this.host.accept(details, (accepted) => {
-      const session = new Session(accepted, stack);
+      const session = new Session(accepted, stack, this.#replaced);
       session.dialog = dialog;
       return this.#drive(
         session,

@@ -21,22 +21,24 @@ const refused = (line: MediaLine): MediaLine => ({
 /** Audio and fax take each other's place. */
 const roleOf = (kind: string): string => (kind === 'fax' ? 'audio' : kind);
 
-/** One format for audio or fax and one for video, each the first of `formats` that is offered. */
+/** The first usable line of audio or fax, and of video, each with the first of `formats` in it. */
 export function select(
   offer: readonly MediaLine[],
   formats: readonly MediaFormat[],
   encryption: MediaContext['leg']['encryption'],
 ): Selection {
+  const usable = offer.map((line) =>
+    suitsEncryption(line, encryption)
+      ? formats.flatMap((format) => commonFormats(line, [format]))
+      : [],
+  );
   const selection: (RtpFormat | undefined)[] = offer.map(() => undefined);
   const filled = new Set<string>();
-  for (const format of formats) {
-    for (const [i, line] of offer.entries()) {
-      const [common] = commonFormats(line, [format]);
-      if (!common || filled.has(roleOf(format.kind)) || !suitsEncryption(line, encryption))
-        continue;
-      selection[i] = common;
-      filled.add(roleOf(format.kind));
-    }
+  for (const { kind } of formats) {
+    const place = usable.findIndex(([best]) => best?.format.kind === kind);
+    if (place < 0 || filled.has(roleOf(kind))) continue;
+    selection[place] = usable[place]![0];
+    filled.add(roleOf(kind));
   }
   return selection;
 }

@@ -144,7 +144,9 @@ export class RtpCarrier implements Carrier {
     if (local.sends && remote.receives) this.#sendPort?.resume();
     else this.#sendPort?.pause();
     if (this.#kind === 'audio')
-      leg.detectDigits(events.receive === undefined && options.digits !== 'info');
+      leg.detectDigits(
+        options.detectInBand ?? (events.receive === undefined && options.digits !== 'info'),
+      );
   }
 
   keyFrameRequested(): void {
