@@ -1,28 +1,32 @@
-import type { Endpoint, Environment } from '@x/call';
+import type { CallUri, Endpoint, Environment } from '@x/call';
 import type { DtmfMode } from '@x/h323';
 import { InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../failure.js';
 import { collect } from '../options.js';
+import { line, type LineFlags } from './call-line.js';
+import { sip, type SipFlags } from './call-sip.js';
 
 /** The flags that shape an endpoint. A scheme reads those that it has a use for. */
-export interface SchemeFlags {
+export interface SchemeFlags extends SipFlags, LineFlags {
   readonly alias?: string[];
   readonly codec?: CodecName[];
   readonly dtmfMode?: DtmfMode;
   readonly announce?: string;
+  readonly password?: string;
+  readonly register?: string;
   readonly fastStart: boolean;
   readonly tunnel: boolean;
   readonly h245InSetup?: boolean;
 }
 
 /** A protocol that `call` and `answer` speak. */
-interface Scheme {
+export interface Scheme {
   /** For help and messages. */
   readonly syntax: string;
   /** Its own flags. */
   options(): Option[];
   /** Gives an endpoint that is ready to dial. A `RangeError` is bad usage. */
-  create(flags: SchemeFlags, environment: Environment): Promise<Endpoint>;
+  create(flags: SchemeFlags, environment: Environment, uri: CallUri): Promise<Endpoint>;
 }
 
 const CODECS = ['pcmu', 'pcma', 'g722'] as const;
@@ -70,7 +74,11 @@ const h323: Scheme = {
   },
 };
 
-const SCHEMES: ReadonlyMap<string, Scheme> = new Map([['h323', h323]]);
+const SCHEMES: ReadonlyMap<string, Scheme> = new Map([
+  ['h323', h323],
+  ['sip', sip],
+  ['line', line],
+]);
 
 export const URI_SYNTAX: string = Array.from(SCHEMES.values(), ({ syntax }) => syntax).join(', ');
 
@@ -81,6 +89,8 @@ export function schemeOptions(): Option[] {
       parseCodecs,
     ),
     new Option('--announce <ip>', 'the address to give peers, behind a NAT that forwards ports'),
+    new Option('--password <password>', 'of the account, to give or to demand'),
+    new Option('--register <uri>', 'register as this account, so that its server can call here'),
     ...[...SCHEMES.values()].flatMap((scheme) => scheme.options()),
   ];
 }
@@ -93,10 +103,11 @@ export async function endpointFor(uri: string, flags: SchemeFlags): Promise<Endp
     import('@x/bitstream'),
   ]);
   try {
-    const { scheme } = parseCallUri(uri);
-    const found = SCHEMES.get(scheme);
+    const parsed = parseCallUri(uri);
+    const { scheme } = parsed;
+    const found = SCHEMES.get(scheme === 'sips' ? 'sip' : scheme);
     if (!found) throw new UsageError(`no protocol has ${scheme}: URIs; use ${URI_SYNTAX}`);
-    return await found.create(flags, nodeEnvironment());
+    return await found.create(flags, nodeEnvironment(), parsed);
   } catch (error) {
     const usage = [CallError, CodecError, RangeError].some((kind) => error instanceof kind);
     throw usage ? new UsageError((error as Error).message) : error;
