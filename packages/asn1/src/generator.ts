@@ -27,4 +27,4 @@ export { PositionalEncoders } from './generator/positional-encoders.js';
 export { binaryOperations } from './generator/positional-rules.js';
 export { checkShape } from './generator/shapes.js';
 export type * from './model.js';
-export { add, formatRanges, hull, isOpenEnd } from './ranges.js';
+export { add, formatRanges, hull, intersect, isOpenEnd } from './ranges.js';

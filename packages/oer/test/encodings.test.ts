@@ -125,6 +125,7 @@ describe('faults', () => {
     ['BIT STRING', '01 01', 'malformed', '', 0],
     ['UTF8String', '01 ff', 'malformed', '', 1],
     ['DATE', '0207e8 02 1e', 'constraint', '', 0],
+    ['OCTET STRING (SIZE (2..3)) (CONTAINING BOOLEAN)', '01 ff', 'constraint', '', 1],
     ['BOOLEAN', '00 00', 'trailing-data', '', 1],
     ['SEQUENCE { ..., a NULL }', '80 020780 0100', 'trailing-data', 'a', 5],
   ])('%s %s', (type, hex, code, path, offset) => {
@@ -141,6 +142,21 @@ describe('faults', () => {
     );
     expect(() => codecOf('IA5String (SIZE (2))').encode('a', lenient)).toThrow('a size of 2');
     expect(() => codecOf(float(32)).encode(1e39, lenient)).toThrow('single precision');
+  });
+
+  it.each([
+    [{ n: 10, on: true, e: 'x' }, 'a.n: expected 0..9'],
+    [{ n: 1.5, on: true, e: 'x' }, 'a.n: expected an integer'],
+    [{ n: 1, on: 1, e: 'x' }, 'a.on: expected true or false'],
+    [{ n: 1, on: true, e: 'y' }, 'a.e: there is no item'],
+    [{ n: 1, on: true }, 'a.e: this mandatory component is missing'],
+    [{ n: 1, on: true, e: 'x', more: 1 }, 'there is no component "more"'],
+    [null, 'a: expected an object'],
+  ])('names the fault in the fixed record %j', (a, message) => {
+    const codec = codecOf(
+      'SEQUENCE { a SEQUENCE { n INTEGER (0..9), on BOOLEAN, e ENUMERATED { x } } }',
+    );
+    expect(() => codec.encode({ a })).toThrow(message);
   });
 
   it('keeps contents that do not decode, when that is excused', () => {

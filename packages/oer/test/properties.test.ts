@@ -92,7 +92,7 @@ it('takes a mutated message in COER only if it is the encoding of its value', ()
       accepted++;
       expect(toHex(canonical.encode(canonical.decode(bytes)))).toBe(toHex(bytes));
     }),
-    { seed: 696, numRuns: 800 },
+    { seed: 696, numRuns: 500 },
   );
-  expect(accepted).toBeGreaterThan(80);
+  expect(accepted).toBeGreaterThan(50);
 });

@@ -49,10 +49,9 @@ function writeInteger({ value, writer }: Source, type: IntegerType): [Code, Know
   return [statements, { numbers: [bounds] }];
 }
 
-/** X.696 11. Comparing interned strings is faster than a `Map` for all but the longest lists. */
-function writeEnumerated({ g, value, writer }: Source, type: EnumeratedType): Code {
-  const items = itemsOf(type);
-  const cases = js`${items.map((item) => js`case ${item.name}: return ${item.value};`)}`;
+/** The number of an item, or `undefined`. A switch is faster than a `Map` for all but long lists. */
+export function itemNumber(g: Generator, type: EnumeratedType, value: Code): Code {
+  const cases = js`${itemsOf(type).map((item) => js`case ${item.name}: return ${item.value};`)}`;
   const numberOf = g.program.function(
     `number ${cases.toString()}`,
     'numberOfItem',
@@ -62,15 +61,16 @@ function writeEnumerated({ g, value, writer }: Source, type: EnumeratedType): Co
       }
     }`,
   );
-  const unknown = js`${writer}.unknownItem(${value}, ${itemArguments(g, type)})`;
-  if (items.some((item) => item.value < 0 || item.value >= 0x80))
-    return js`w.item(${numberOf}(${value}) ?? ${unknown});`;
+  return js`${numberOf}(${value})`;
+}
+
+/** X.696 11. */
+function writeEnumerated({ g, value, writer }: Source, type: EnumeratedType): Code {
   return js`{
-    const number = ${numberOf}(${value});
-    if (number === undefined) w.item(${unknown});
-    else {
+    const number = ${itemNumber(g, type, value)};
+    if (number >= 0 && number < 128) {
       ${writeNumber(js`number`)}
-    }
+    } else w.item(number ?? ${writer}.unknownItem(${value}, ${itemArguments(g, type)}));
   }`;
 }
 

@@ -12,9 +12,11 @@ import {
   type OctetStringType,
   type Tag,
   type Type,
+  type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, literal, type Code } from '@x/codegen';
 import { writeNumber, writeSimple } from './encode-simple.js';
+import { writeFixedRecord } from './fixed-record.js';
 import { containerArguments, isCanonical, tagKeys } from './plan.js';
 
 const writeOctets = (octets: (Code | number)[]): Code =>
@@ -42,6 +44,18 @@ function tagOctets([tagClass, number]: Tag): number[] {
 export class Encoders extends PositionalEncoders {
   protected simple(type: Type, value: Code, writer: Code): Code {
     return writeSimple({ g: this.g, value, writer }, type);
+  }
+
+  protected override part(
+    parent: Type,
+    use: TypeUse,
+    segment: Code,
+    value: Code,
+    wrapped: boolean = false,
+    fields?: Field[],
+  ): Code {
+    const write = super.part(parent, use, segment, value, wrapped, fields);
+    return wrapped ? write : writeFixedRecord(this.g, this.g.type(use), value, write);
   }
 
   protected optional(run: Field[]): Field[] {

@@ -75,9 +75,11 @@ export const knownSize = (size: number | undefined): Known =>
 /** The size down to which trailing zeros of named bits are left out (X.696 31.6). */
 export const leastSize = ({ size }: BitStringType): number => Number(visibleBounds(size)?.[0] ?? 0);
 
-/** The arguments `unit, size` of the reader's and the writer's `containing`. */
-export const containerArguments = (type: OctetStringType | BitStringType): Code =>
-  js`${type.kind === 'bitString' ? 1 : 8}, ${literal(fixedSize(type))}`;
+/** The arguments `unit, min, max` of the reader's and the writer's `containing`. */
+export function containerArguments({ kind, size }: OctetStringType | BitStringType): Code {
+  const [min, max] = visibleBounds(size) ?? [0, Infinity];
+  return js`${kind === 'bitString' ? 1 : 8}, ${Number(min)}, ${Number(max)}`;
+}
 
 export const settingsConstant = (g: Generator, { settings }: TimeType): Code | undefined =>
   settings && g.program.constant('SETTINGS', literal(settings));

@@ -20,6 +20,7 @@ import {
 } from '@x/asn1/runtime';
 import { CodecError, describeValue, toHex, type BitString } from '@x/bitstream';
 import { OctetInput } from './input.js';
+import { checkSize } from './size.js';
 import { describeTag } from './tag.js';
 
 /** What an item that takes no octets counts against `maxItems`: a few bytes can ask for millions. */
@@ -245,11 +246,14 @@ export class OerReader extends OctetInput {
    */
   containing<T>(
     unit: 1 | 8,
-    size: number | undefined,
+    min: number,
+    max: number,
     decode: (() => T) | undefined,
     rules: string,
   ): { containing: T } | Raw {
-    const count = (size ?? (unit === 1 ? this.bitCount() : this.length())) * unit;
+    const size = min === max ? min : unit === 1 ? this.bitCount() : this.length();
+    checkSize(this, size, min, max);
+    const count = size * unit;
     const { depth, end: outer } = this;
     const start = this.skip(Math.ceil(count / 8));
     if (decode && !this.lazy) {

@@ -21,6 +21,7 @@ import {
 import { CodecError, describeValue, type BitString } from '@x/bitstream';
 import { OctetInput } from './input.js';
 import { OctetOutput } from './output.js';
+import { checkSize } from './size.js';
 
 const scratch = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
@@ -205,25 +206,29 @@ export class OerWriter extends OctetOutput {
   containing(
     value: unknown,
     unit: 1 | 8,
-    size: number | undefined,
+    min: number,
+    max: number,
     encode: ((value: unknown) => void) | undefined,
     rules: string,
   ): void {
+    const size = min === max ? min : undefined;
     if (isRaw(value) || !encode) {
       const { $raw, bitLength = $raw.length * 8 } = asRaw(this, value, rules);
       if (unit === 1) this.bitString({ bytes: $raw, length: bitLength }, size);
       else this.octetString($raw, size);
+      checkSize(this, unit === 1 ? bitLength : $raw.length, min, max);
       return;
     }
     const containing = asContents(this, value);
     const start = size === undefined ? this.open() : this.mark();
     if (size === undefined && unit === 1) this.octet(0);
-    const depth = this.enter();
+    const [depth, first] = [this.enter(), this.mark()];
     this.at(depth, 'containing');
     encode(containing);
-    const count = ((this.up(depth).mark() - start) * 8) / unit;
+    const count = ((this.up(depth).mark() - first) * 8) / unit;
     if (size === undefined) this.close(start);
     else if (count !== size) throw this.wrongSize(size, count);
+    checkSize(this, count, min, max);
   }
 
   private wrongSize(size: number, found: number): CodecError {
