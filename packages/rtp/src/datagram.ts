@@ -18,6 +18,10 @@ export interface DatagramNetwork {
   bind(
     local: Address,
     receive: (bytes: Uint8Array, from: Address) => void,
+    options?: {
+      /** The bytes that may wait to be read, for a busy socket. The system may grant fewer. */
+      readonly receiveBuffer?: number | undefined;
+    },
   ): Promise<DatagramSocket>;
 }
 

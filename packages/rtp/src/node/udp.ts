@@ -15,7 +15,7 @@ const ignore = (): void => undefined;
 /** Node's UDP sockets. Hosts are IP addresses: no name is looked up. */
 export function udpNetwork(options: UdpOptions = {}): DatagramNetwork {
   return {
-    async bind({ host, port }, receive) {
+    async bind({ host, port }, receive, { receiveBuffer } = {}) {
       const family = host.includes(':') ? 6 : 4;
       const socket = (options.createSocket ?? createSocket)({
         type: family === 6 ? 'udp6' : 'udp4',
@@ -35,6 +35,11 @@ export function udpNetwork(options: UdpOptions = {}): DatagramNetwork {
         throw error;
       }
       socket.on('error', ignore);
+      try {
+        if (receiveBuffer !== undefined) socket.setRecvBufferSize(receiveBuffer);
+      } catch {
+        // Linux grants what it can; the BSDs refuse, and keep their default.
+      }
       socket.on('message', (bytes, from) => {
         receive(bytes, { host: from.address, port: from.port });
       });
