@@ -74,6 +74,9 @@ importers:
       '@x/h323':
         specifier: workspace:*
         version: link:../../packages/h323
+      '@x/iax2':
+        specifier: workspace:*
+        version: link:../../packages/iax2
       '@x/jer':
         specifier: workspace:*
         version: link:../../packages/jer

@@ -29,6 +29,11 @@ export interface Iax2Options extends EndpointOptions {
   readonly callTokens?: CallTokenPolicy | undefined;
   /** Sends the audio of unencrypted calls in trunk frames. They are always received. Default false. */
   readonly trunk?: ByPeer | undefined;
+  /**
+   * Takes linear audio as little-endian, as the RFC says and Yate does. Default false: Asterisk and
+   * iaxmodem send it big-endian, and nothing on the wire tells which it is.
+   */
+  readonly littleEndian?: ByPeer | undefined;
   /** Lets a peer hand its end of a call to the party at `to`, by TXREQ. Default: refused. */
   readonly allowPathTransfer?: ((connection: Connection, to: Address) => boolean) | undefined;
 }
@@ -57,13 +62,14 @@ function parse(text: string): CallUri {
 /** Makes an IAX2 endpoint (RFC 5456). It opens no socket until it listens, dials or registers. */
 export function createIax2Endpoint(options: Iax2Options): Iax2Endpoint {
   const { environment, users, guests = !users, callTokens = 'optional', trunk = false } = options;
-  const { encryption = 'off', allowPathTransfer = () => false } = options;
+  const { encryption = 'off', littleEndian = false, allowPathTransfer = () => false } = options;
   const admission = new Admission(environment, callTokens);
   const bindings = new Bindings(environment, admission, users);
   const registrants = new Set<Registrant>();
   const context: CallContext = {
     calls: new WeakMap(),
     trunksTo: (peer) => decide(trunk, peer),
+    isLittleEndian: (peer) => decide(littleEndian, peer),
     allowsPathTransfer: allowPathTransfer,
   };
 

@@ -53,6 +53,21 @@ test('an answer that narrows the formats after the ACCEPT still hears the caller
   ]);
 });
 
+test.each([
+  [false, [3, 0xe8]],
+  [true, [0xe8, 3]],
+])('linear audio with littleEndian %s', async (littleEndian, bytes) => {
+  const options = { formats: [formats.l16], littleEndian };
+  const { simulation, connect, named } = await network({ client: options, server: options });
+  const [outgoing, incoming] = await connect();
+  const heard = [];
+  findStream(incoming, 'audio', 'receive').subscribe(({ payload }) => heard.push(payload));
+  await simulation.until(play(outgoing, second));
+  expect(
+    [named('mini')[0].payload, heard[1]].map((payload) => [...payload.subarray(0, 2)]),
+  ).toEqual([bytes, [3, 0xe8]]);
+});
+
 test('with no shared format the call is refused unseen', async () => {
   const { ring } = await network({ client: { formats: [formats.l16] } });
   expect(await ring()).toMatchObject([{ end: { cause: 88 } }, undefined]);

@@ -3,11 +3,12 @@ import type { DtmfMode } from '@x/h323';
 import { InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../failure.js';
 import { collect } from '../options.js';
+import { iax2, type Iax2Flags } from './call-iax2.js';
 import { line, type LineFlags } from './call-line.js';
 import { sip, type SipFlags } from './call-sip.js';
 
 /** The flags that shape an endpoint. A scheme reads those that it has a use for. */
-export interface SchemeFlags extends SipFlags, LineFlags {
+export interface SchemeFlags extends SipFlags, Iax2Flags, LineFlags {
   readonly alias?: string[];
   readonly codec?: CodecName[];
   readonly dtmfMode?: DtmfMode;
@@ -77,6 +78,7 @@ const h323: Scheme = {
 const SCHEMES: ReadonlyMap<string, Scheme> = new Map([
   ['h323', h323],
   ['sip', sip],
+  ['iax2', iax2],
   ['line', line],
 ]);
 

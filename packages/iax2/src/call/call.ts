@@ -27,6 +27,7 @@ import { Session } from './session.js';
 export interface CallContext {
   readonly calls: WeakMap<Connection, Iax2Call>;
   readonly trunksTo: (peer: Address) => boolean;
+  readonly isLittleEndian: (peer: Address) => boolean;
   readonly allowsPathTransfer: (connection: Connection, to: Address) => boolean;
 }
 
@@ -72,9 +73,12 @@ export class Iax2Call implements DialogHandler {
     this.#dialog = dialog;
     this.session = new Session(leg, dialog);
     let trunked = context.trunksTo(dialog.peer);
-    this.streams = new CallMedia(leg, dialog, (frame) => {
-      if (trunked && !dialog.encrypted) socket.sendTrunked(frame, dialog.peer);
-      else dialog.sendMedia(frame);
+    this.streams = new CallMedia(leg, dialog, {
+      isLittleEndian: () => context.isLittleEndian(dialog.peer),
+      sendMini(frame) {
+        if (trunked && !dialog.encrypted) socket.sendTrunked(frame, dialog.peer);
+        else dialog.sendMedia(frame);
+      },
     });
     const allows = (to: Address): boolean => context.allowsPathTransfer(leg.connection, to);
     this.#path = new PathTransfer(leg, dialog, allows, () => {

@@ -27,7 +27,7 @@ export class MediaSender {
     this.#period = -1;
   }
 
-  send({ payload, timestamp: ticks, marker }: MediaFrame): void {
+  send(payload: Uint8Array, { timestamp: ticks, marker }: MediaFrame): void {
     const dialog = this.#dialog;
     const { clockRate, kind } = this.#format;
     const last = (this.#last ??= { ticks, time: dialog.elapsed });

@@ -1,5 +1,5 @@
 import { audioCodec, negotiateFormats, sameFormat } from '@x/call';
-import type { Leg, MediaFormat, ReceivePort, SendPort } from '@x/call';
+import type { Leg, MediaFormat, MediaFrame, ReceivePort, SendPort } from '@x/call';
 import type { Dialog, UntimedAudio } from '../transport/dialog.js';
 import { formatsOfMask } from '../wire/formats.js';
 import type { FullFrame, MiniFrame, VideoFrame } from '../wire/frame.js';
@@ -28,22 +28,28 @@ const inflow = (): Inflow => ({
   newSource: true,
 });
 
+/** How audio travels to and from one peer. */
+interface Link {
+  readonly sendMini: (frame: MiniFrame) => void;
+  readonly isLittleEndian: () => boolean;
+}
+
 /** A call's audio and video, between its dialog and its leg's streams. */
 export class CallMedia {
   readonly #leg: Leg;
   readonly #dialog: Dialog;
-  readonly #sendMini: (frame: MiniFrame) => void;
+  readonly #link: Link;
   readonly #in = { audio: inflow(), video: inflow() };
   readonly #out = new Map<string, { port: SendPort; sender: MediaSender }>();
   readonly #peerClock = new PeerClock();
   /** The peer may send any of these, even after the application has narrowed its choice. */
   readonly #receivable: readonly MediaFormat[];
 
-  constructor(leg: Leg, dialog: Dialog, sendMini: (frame: MiniFrame) => void) {
+  constructor(leg: Leg, dialog: Dialog, link: Link) {
     this.#leg = leg;
     this.#receivable = leg.formats;
     this.#dialog = dialog;
-    this.#sendMini = sendMini;
+    this.#link = link;
   }
 
   /** Opens streams both ways. A later call changes only what is sent: the peer chooses the rest. */
@@ -54,8 +60,10 @@ export class CallMedia {
       const current = this.#out.get(format.kind)?.port;
       if (current && sameFormat(current.format, format)) continue;
       current?.close();
-      const sender = new MediaSender(this.#dialog, format, this.#sendMini);
-      const send = sender.send.bind(sender);
+      const sender = new MediaSender(this.#dialog, format, this.#link.sendMini);
+      const send = (frame: MediaFrame): void => {
+        sender.send(this.#inOrder(frame.payload, format), frame);
+      };
       const port = this.#leg.openSend(format, { encrypted: this.#dialog.encrypted, send });
       this.#out.set(format.kind, { port, sender });
     }
@@ -104,6 +112,12 @@ export class CallMedia {
     }
   }
 
+  /** A stream's L16 is big-endian, whatever the peer's is. */
+  #inOrder(payload: Uint8Array, { name }: MediaFormat): Uint8Array {
+    if ((name !== 'L16' && name !== 'l16') || !this.#link.isLittleEndian()) return payload;
+    return payload.map((_, i) => payload[i ^ 1] ?? 0);
+  }
+
   #openReceive(flow: Inflow, format: MediaFormat | undefined): void {
     if (!format) return;
     flow.port?.close();
@@ -121,8 +135,8 @@ export class CallMedia {
     frame: FullFrame | MiniFrame | VideoFrame | UntimedAudio,
   ): void {
     const { port, format, line, bytesPerTick, newSource } = flow;
-    const { payload } = frame;
-    if (!port || !format || payload.length === 0) return;
+    if (!port || !format || frame.payload.length === 0) return;
+    const payload = this.#inOrder(frame.payload, format);
     let ticks = (time * format.clockRate) / 1000;
     if (format.kind === 'audio') {
       const untimed = frame.kind === 'untimed';

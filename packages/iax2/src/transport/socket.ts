@@ -30,6 +30,8 @@ const CALL_NUMBERS = 0x8000 - 2;
 const LINGER = 10_000;
 /** A request this soon after the close of a dialog with its call number is a late copy. */
 const LATE_COPY = 2000;
+/** Every call shares the socket, and Linux's default holds only 30 ms of a hundred calls. */
+const RECEIVE_BUFFER = 4 << 20;
 const REQUESTS: ReadonlySet<FrameName> = new Set(['NEW', 'REGREQ', 'REGREL', 'POKE']);
 const UNSEQUENCED: ReadonlySet<FrameName> = new Set([
   'ACK',
@@ -75,14 +77,15 @@ export class Iax2Socket implements Carrier {
     onRequest: RequestListener,
   ): Promise<Iax2Socket> {
     const socket = new Iax2Socket(environment, counts, onRequest);
-    socket.#udp = await environment.network.bind(local, (datagram, from) => {
+    const receive = (datagram: Uint8Array, from: Address): void => {
       try {
         if (!socket.#closed) socket.#receive(datagram, from);
       } catch (error) {
         if (!(error instanceof CodecError)) throw error;
         counts.malformed++;
       }
-    });
+    };
+    socket.#udp = await environment.network.bind(local, receive, { receiveBuffer: RECEIVE_BUFFER });
     return socket;
   }
 

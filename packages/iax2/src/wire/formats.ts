@@ -16,8 +16,7 @@ const video = (name: string): MediaFormat => ({
 
 /**
  * Each format's bit (RFC 5456 8.7), and its letter in CODEC PREFS, which follows Asterisk's list.
- * Linear audio is big-endian, as every peer sends it, although the RFC says otherwise. G.726 is left
- * out: the RFC and Asterisk disagree on which of its two bits has which packing.
+ * G.726 is left out: the RFC and Asterisk disagree on which of its two bits has which packing.
  */
 const TABLE: readonly (readonly [bit: number, letter: string, format: MediaFormat])[] = [
   [1 << 2, 'D', formats.pcmu],

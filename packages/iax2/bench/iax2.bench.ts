@@ -1,0 +1,96 @@
+// Calls between two endpoints in this process, on loopback, beside bare `dgram` with the same traffic.
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { compare, report, type Contender } from '@x/bench';
+import { play, type Connection } from '@x/call';
+import { nodeEnvironment } from '@x/call/node';
+import { createIax2Endpoint, type Iax2Options } from '@x/iax2';
+
+const CALLS = 100;
+const SECONDS = 4;
+/** NEW, CALLTOKEN, NEW, AUTHREQ, AUTHREP, ACCEPT, ANSWER and HANGUP, with five ACKs. */
+const DATAGRAMS = 13;
+const AT_ONCE = 10;
+
+async function pair(options: Partial<Iax2Options>) {
+  const account = { users: new Map([['alice', 'secret']]), password: 'secret' };
+  const create = () =>
+    createIax2Endpoint({ environment: nodeEnvironment(), ...account, ...options });
+  const [caller, callee] = [create(), create()];
+  const uri = (await callee.listen('iax2:127.0.0.1:0')).replace(':', ':alice@');
+  callee.on('incoming', (call) => void call.answer());
+  return {
+    legs: () => [...caller.connections, ...callee.connections],
+    close: () => Promise.all([caller.close(), callee.close()]),
+    async connect(): Promise<Connection> {
+      const call = caller.dial(uri);
+      await call.established;
+      return call;
+    },
+  };
+}
+
+/** Runs `AT_ONCE` loops of `work`, and gives the nanoseconds of one. */
+const looping = (name: string, work: (lane: number) => Promise<unknown>): Contender => ({
+  name,
+  async measure(seconds) {
+    const start = performance.now();
+    let count = 0;
+    const lane = async (_: unknown, index: number): Promise<void> => {
+      for (; performance.now() - start < 1000 * seconds; count++) await work(index);
+    };
+    await Promise.all(Array.from({ length: AT_ONCE }, lane));
+    return ((performance.now() - start) * 1e6) / count;
+  },
+});
+
+const signalling = await pair({});
+const sockets = Array.from({ length: AT_ONCE }, () => createSocket('udp4').bind(0, '127.0.0.1'));
+await Promise.all(sockets.map((socket) => once(socket, 'listening')));
+const datagram = new Uint8Array(40);
+async function bare(lane: number): Promise<void> {
+  const socket = sockets[lane]!;
+  const { port } = socket.address();
+  for (let i = 0; i < DATAGRAMS; i++) {
+    socket.send(datagram, port, '127.0.0.1');
+    await once(socket, 'message');
+  }
+}
+await compare({
+  title: 'A call with a token and MD5, answered and cleared, both ends',
+  ours: looping('xwire', async () => {
+    (await signalling.connect()).hangUp();
+  }),
+  peers: [{ contender: looping(`${DATAGRAMS} bare datagrams`, bare) }],
+  rounds: 8,
+  seconds: 0.3,
+});
+for (const socket of sockets) socket.close();
+await signalling.close();
+
+const audio = new Int16Array(8000 * SECONDS).map((_, i) => 8000 * Math.sin(i / 3));
+const modes = {
+  'in mini frames': {},
+  trunked: { trunk: true },
+  encrypted: { encryption: 'required' },
+} as const;
+for (const [mode, options] of Object.entries(modes)) {
+  const { connect, legs, close } = await pair(options);
+  for (let i = 0; i < CALLS; i++) await connect();
+  const before = process.cpuUsage();
+  await Promise.all(legs().map((leg) => play(leg, audio)));
+  const { user, system } = process.cpuUsage(before);
+  await sleep(300);
+  const sent = 2 * CALLS * 50 * SECONDS;
+  const lost = legs().reduce(
+    (left, leg) => left - (leg.statistics().audio?.received.frames ?? 0),
+    sent,
+  );
+  report(
+    `${CALLS} two-way G.711 calls ${mode}, both ends`,
+    `${lost} of ${sent} frames lost, on ${((user + system) / 1e4 / SECONDS).toFixed(0)}% of a core`,
+    { text: 'none lost', met: lost === 0 },
+  );
+  await close();
+}
