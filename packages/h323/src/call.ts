@@ -60,6 +60,10 @@ export class H323Call implements LegDriver, CallRequests {
     else this.#callee = new Callee(parts);
   }
 
+  get parts(): CallParts {
+    return this.#parts;
+  }
+
   async place(uri: CallUri): Promise<void> {
     const { leg } = this.#parts.call;
     await this.#caller?.place(uri, this.#receiver);

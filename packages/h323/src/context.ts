@@ -1,8 +1,10 @@
 import { CallError, type Leg, type StreamSocket, type Timer } from '@x/call';
 import type { Address } from '@x/rtp';
 import type { CallFacts } from './connection.js';
+import type { SrtpNegotiation } from './h235/srtp.js';
 import type { CallHooks } from './hooks.js';
 import type { H323Timers, Settings } from './options.js';
+import type { TpktChannel } from './tpkt-channel.js';
 import { isLoopback, isPrivate, isUnspecified } from './transport-address.js';
 
 /** What the machines of one call share. */
@@ -16,6 +18,12 @@ export class CallContext {
   path!: Pick<StreamSocket, 'local' | 'remote'>;
   /** Counts the peer's messages, as a sign of life. */
   heard = 0;
+  /** There if the call may be encrypted. */
+  srtp: SrtpNegotiation | undefined;
+  /** The host name that was dialled, which a TLS certificate must have. */
+  serverName: string | undefined;
+  /** Under H.460.18: given a separate H.245 connection before anything is sent on it. */
+  traversal: ((channel: TpktChannel) => void) | undefined;
 
   constructor(leg: Leg, settings: Settings, facts: CallFacts) {
     this.leg = leg;
@@ -67,7 +75,15 @@ export class CallContext {
     const stop = connection.on('ended', giveUp);
     try {
       if (connection.end) giveUp();
-      const socket = await environment.network.connect(remote, { localHost, signal: abort.signal });
+      const tls = this.settings.tls && {
+        ...this.settings.tls,
+        serverName: this.settings.tls.serverName ?? this.serverName,
+      };
+      const socket = await environment.network.connect(remote, {
+        localHost,
+        tls,
+        signal: abort.signal,
+      });
       if (abort.signal.aborted) socket.close();
       abort.signal.throwIfAborted();
       return socket;

@@ -1,25 +1,31 @@
 import { EndpointHost, formatCallUri } from '@x/call';
 import type { Connection, Endpoint, Leg } from '@x/call';
-import { SIGNALLING_PORT, toAlias } from './alias.js';
+import { toAlias } from './alias.js';
 import { H323Call } from './call.js';
 import { CallHandle, type H323Connection } from './connection.js';
 import { CallContext } from './context.js';
+import { defaultPort } from './h235/tls.js';
 import { SetupListener } from './listener.js';
+import { NetworkFeatures } from './network-features.js';
 import { resolveSettings, settingsForCall } from './options.js';
 import type { H323DialOptions, H323Options } from './options.js';
+import type { GatekeeperLink } from './ras/endpoint-ras.js';
 import { bytesOfHost } from './transport-address.js';
 
 /** An `Endpoint` whose connections have `h323`. */
 export interface H323Endpoint extends Endpoint {
   readonly connections: ReadonlySet<H323Connection>;
   on(name: 'incoming', listener: (connection: H323Connection) => void): () => void;
-  /** Takes `h323:[alias@]host[:port]`. */
+  /** With the `gatekeeper` option. */
+  readonly gatekeeper: GatekeeperLink | undefined;
+  /** Takes `h323:[alias@]host[:port]`, and with a gatekeeper `h323:alias`. */
   dial(uri: string, options?: H323DialOptions): H323Connection;
 }
 
 /** Makes an endpoint, which can dial at once and takes calls after `listen`. Throws on bad options. */
 export function createH323Endpoint(options: H323Options): H323Endpoint {
-  const settings = resolveSettings(options);
+  const features = new NetworkFeatures(options);
+  const settings = resolveSettings(features.options);
   const { network, random } = settings.environment;
   const { aliases = [], announcedHost } = settings;
   for (const alias of aliases) toAlias(alias);
@@ -40,6 +46,7 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
     // Guarded, so that there is a driver to release even if the application's part throws.
     leg.guard(() => {
       connection.h323.attach(call);
+      features.attach(call.parts);
       if (settings.hooks) context.hooks.push(settings.hooks(connection));
     });
     return call;
@@ -58,12 +65,18 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
     if (!leg.connection.end) leg.guard(() => call.take(message, bytes, offer));
   });
 
+  features.start(settings, listener);
+
   const host: EndpointHost = new EndpointHost(
     {
       protocol: 'h323',
       async listen(uri) {
         const address = await network.resolve(uri?.host ?? settings.localHost ?? '127.0.0.1');
-        const local = await listener.listen({ host: address, port: uri?.port ?? SIGNALLING_PORT });
+        const local = await listener.listen({
+          host: address,
+          port: uri?.port ?? defaultPort(settings),
+        });
+        await features.ras?.listening(local);
         return formatCallUri({ scheme: 'h323', ...local });
       },
       dial(leg, uri, dialOptions) {
@@ -71,13 +84,18 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
         if (!leg.connection.end) leg.guard(() => call.place(uri));
         return call;
       },
-      close() {
+      async close() {
         listener.close();
+        await features.ras?.close();
       },
     },
-    options,
+    features.options,
   );
 
   const endpoint = host.endpoint as H323Endpoint;
-  return { ...endpoint, dial: (uri, dialOptions) => withHandle(endpoint.dial(uri, dialOptions)) };
+  return {
+    ...endpoint,
+    gatekeeper: features.ras?.link,
+    dial: (uri, dialOptions) => withHandle(endpoint.dial(uri, dialOptions)),
+  };
 }

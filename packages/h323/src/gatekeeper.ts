@@ -1,1 +1,19 @@
-export {};
+export type { CallRecord, GatekeeperEvents } from './gatekeeper/events.js';
+export { createMemoryStore } from './gatekeeper/memory-store.js';
+export type {
+  GatekeeperLimits,
+  GatekeeperOptions,
+  GatekeeperUser,
+  Neighbour,
+  PrefixRoute,
+} from './gatekeeper/options.js';
+export { startGatekeeper } from './gatekeeper/server.js';
+export type { Gatekeeper } from './gatekeeper/server.js';
+export type {
+  Admission,
+  CallParty,
+  GatekeeperStore,
+  Member,
+  Registration,
+  Usage,
+} from './gatekeeper/store.js';

@@ -25,9 +25,13 @@ export class SetupListener {
   }
 
   async listen(local: Address): Promise<Address> {
-    const listener = await this.#settings.environment.network.listen(local, (socket) => {
-      this.#accept(socket);
-    });
+    const listener = await this.#settings.environment.network.listen(
+      local,
+      (socket) => {
+        this.accept(socket);
+      },
+      { tls: this.#settings.tls },
+    );
     if (this.#closed) listener.close();
     else this.#listeners.push(listener);
     return listener.local;
@@ -39,7 +43,8 @@ export class SetupListener {
     for (const channel of this.#pending.keys()) this.#reset(channel);
   }
 
-  #accept(socket: StreamSocket): void {
+  /** Waits for a Setup on a connection, whichever side made it. */
+  accept(socket: StreamSocket): void {
     const { maxPending = 1000, environment, timers } = this.#settings;
     // The oldest makes room, so that idle connections cannot keep callers out.
     const [oldest] = this.#pending.size < maxPending ? [] : this.#pending.keys();

@@ -1,9 +1,11 @@
-import type { DialOptions, EndpointOptions } from '@x/call';
+import type { DialOptions, EndpointOptions, TlsOptions } from '@x/call';
 import type { PortRange } from '@x/rtp';
 import type { Alias } from './alias.js';
 import type { H323Connection } from './connection.js';
+import type { Credentials } from './h235/credentials.js';
 import type { CallHooks } from './hooks.js';
 import type { VendorIdentifier } from './messages.js';
+import type { RasOptions } from './ras/options.js';
 
 /** In milliseconds. */
 export interface H323Timers {
@@ -95,6 +97,14 @@ export interface H323Options extends EndpointOptions, CallOptions {
   readonly maxPending?: number | undefined;
   /** Accepts overlap dialling: a call is offered once this, the caller or T302 says so. */
   readonly isNumberComplete?: ((digits: string) => boolean) | undefined;
+  /** Registers with a gatekeeper, and asks it to admit every call. */
+  readonly gatekeeper?: RasOptions | undefined;
+  /** Proved to the gatekeeper. With none, every Setup that is sent or taken proves it. */
+  readonly credentials?: Credentials | undefined;
+  /** Puts all call signalling and H.245 over TLS, by default on port 1300, and offers SRTP. */
+  readonly tls?: TlsOptions | undefined;
+  /** Offers SRTP without `tls`, though whoever sees the signalling then has the keys. */
+  readonly keysInClear?: boolean | undefined;
   readonly timers?: Partial<H323Timers> | undefined;
   /** Called for each call, before its first message. */
   readonly hooks?: ((connection: H323Connection) => CallHooks) | undefined;

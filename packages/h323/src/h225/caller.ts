@@ -1,7 +1,8 @@
 import { CallError, type CallUri } from '@x/call';
 import { createElements, elementIds, messageTypes } from '@x/q931';
-import { SIGNALLING_PORT, toAlias } from '../alias.js';
+import { toAlias } from '../alias.js';
 import type { CallParts } from '../call-parts.js';
+import { defaultPort } from '../h235/tls.js';
 import type { Destination } from '../hooks.js';
 import type { H323DialOptions } from '../options.js';
 import { TpktChannel, type TpktReceiver } from '../tpkt-channel.js';
@@ -124,7 +125,8 @@ export class Caller {
       throw new CallError('invalid-number', (error as Error).message);
     }
     const host = await leg.environment.network.resolve(uri.host);
-    return { address: { host, port: uri.port ?? SIGNALLING_PORT }, aliases };
+    this.#parts.call.serverName = uri.host;
+    return { address: { host, port: uri.port ?? defaultPort(this.#parts.call.settings) }, aliases };
   }
 
   #sendDigits(): void {

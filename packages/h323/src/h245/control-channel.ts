@@ -145,10 +145,14 @@ export class ControlChannel {
   async #bind(): Promise<void> {
     const { leg, path, settings } = this.#call;
     const bind = (port: number): Promise<StreamListener> =>
-      leg.environment.network.listen({ host: path.local.host, port }, (socket) => {
-        if (this.#announced) this.#adopt(socket);
-        else socket.reset();
-      });
+      leg.environment.network.listen(
+        { host: path.local.host, port },
+        (socket) => {
+          if (this.#announced) this.#adopt(socket);
+          else socket.reset();
+        },
+        { tls: settings.tls },
+      );
     const listener = await (settings.h245Ports?.take(bind) ?? bind(0));
     if (this.#call.ended || this.#channel) listener.close();
     else this.#listener = listener;
@@ -169,7 +173,7 @@ export class ControlChannel {
     if (this.#channel || this.#connecting) return;
     // When invitations cross, the connection made to the smaller address stands (H.323 8.2.3).
     const own = this.#announced === 'facility' && this.#listener?.local;
-    if (own && (!invited || isBelow(call.announce(own), named))) return;
+    if (own && !call.traversal && (!invited || isBelow(call.announce(own), named))) return;
     this.#connecting = true;
     call.leg.guard(async () => {
       const socket = await call
@@ -203,6 +207,7 @@ export class ControlChannel {
         else this.receiver.lost(detail);
       },
     }));
+    this.#call.traversal?.(channel);
     const unsent = this.#unsent.splice(0);
     leg.guard(() => {
       this.receiver.ready(!this.#tunnelHeard);

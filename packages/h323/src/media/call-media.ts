@@ -62,8 +62,11 @@ export class CallMedia {
     if (this.formats.length === 0) {
       throw new CallError('incompatible', 'None of the formats can be carried over H.323');
     }
-    if (encryption === 'required') {
-      throw new CallError('incompatible', 'The call must be encrypted, and its media would not be');
+    if (encryption === 'required' && !this.#call.srtp) {
+      throw new CallError(
+        'incompatible',
+        'The call must be encrypted, which needs tls or keysInClear',
+      );
     }
     if (needed > available) {
       throw new CallError('no-bandwidth', `${needed} bit/s are needed, and ${available} are free`);

@@ -45,6 +45,7 @@ export class RtpMediaSession implements MediaSession {
 
   openSend(coding: Coding, onClose: () => void): SendPort {
     const { packetTime } = coding;
+    this.#rtp.setKeys({ send: this.#call.srtp?.keysFor('send', coding.format) });
     return this.#rtp.openSend(this.#bind(coding), {
       packetTime,
       maxPacketTime: packetTime,
@@ -53,6 +54,7 @@ export class RtpMediaSession implements MediaSession {
   }
 
   openReceive(coding: Coding, options: ReceiveOptions): void {
+    this.#rtp.setKeys({ receive: this.#call.srtp?.keysFor('receive', coding.format) });
     this.#rtp.openReceive([this.#bind(coding)], options);
   }
 

@@ -1,0 +1,35 @@
+import { toHex } from '@x/bitstream';
+import { CallError } from '@x/call';
+import type { CallContext } from '../context.js';
+import type { CallHooks } from '../hooks.js';
+import type { Signer } from './credentials.js';
+import type { Proof } from './verify.js';
+
+/** Between endpoints with no gatekeeper: a Setup proves the password, or the call is refused. */
+export function setupPassword(call: CallContext, signer: Signer): CallHooks {
+  let proof: Proof | undefined;
+  const refusal = (fault: string): CallError =>
+    new CallError('unauthorized', `The Setup does not prove the password: ${fault}`);
+  return {
+    send({ pdu }) {
+      const setup = pdu?.['h323-message-body'].setup;
+      if (setup) signer.sign(setup, {});
+    },
+    seal(bytes, { pdu }) {
+      if (pdu?.['h323-message-body'].setup) signer.secret.seal(bytes);
+    },
+    receive({ pdu }, bytes) {
+      const body = pdu?.['h323-message-body'].setup;
+      if (!body || proof) return;
+      const outcome = signer.verify({ body, bytes });
+      if (typeof outcome === 'string') throw refusal(outcome);
+      proof = outcome;
+    },
+    async admit() {
+      const use = toHex(call.facts.callIdentifier);
+      if (!proof || (await signer.isReplayed(proof, call.path.remote.host, use))) {
+        throw refusal('securityReplay');
+      }
+    },
+  };
+}

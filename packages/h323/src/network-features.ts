@@ -1,0 +1,55 @@
+import type { CallParts } from './call-parts.js';
+import { aliasText, toAlias } from './alias.js';
+import { Signer } from './h235/credentials.js';
+import { setupPassword } from './h235/setup-password.js';
+import { SrtpNegotiation } from './h235/srtp.js';
+import type { H323Options, Settings } from './options.js';
+import { EndpointRas, type Listening } from './ras/endpoint-ras.js';
+import { TraversalSockets } from './ras/traversal-sockets.js';
+
+function signerOf({ credentials, aliases = [], environment }: H323Options): Signer | undefined {
+  if (!credentials) return undefined;
+  const user = credentials.user ?? aliases.map((alias) => aliasText(toAlias(alias))).find(Boolean);
+  if (user === undefined)
+    throw new RangeError('A password needs an alias, or a user, to go with it');
+  return new Signer(credentials, user, environment);
+}
+
+/** What an endpoint's options add to its calls: a gatekeeper, a password and SRTP. */
+export class NetworkFeatures {
+  /** The endpoint's options, with the defaults and the sockets that these need. */
+  readonly options: H323Options;
+  readonly #signer: Signer | undefined;
+  readonly #sockets: TraversalSockets | undefined;
+  ras: EndpointRas | undefined;
+
+  /** Throws `RangeError`. */
+  constructor(options: H323Options) {
+    const { gatekeeper, tls, keysInClear } = options;
+    let { environment } = options;
+    if (gatekeeper && gatekeeper.natTraversal !== false) {
+      this.#sockets = new TraversalSockets(environment.network);
+      environment = { ...environment, network: this.#sockets.network };
+    }
+    const encryption = options.encryption ?? (tls || keysInClear ? 'optional' : 'off');
+    this.options = { ...options, environment, encryption };
+    this.#signer = signerOf(options);
+  }
+
+  start(settings: Settings, listener: Listening): void {
+    const { gatekeeper } = settings;
+    this.ras =
+      gatekeeper && new EndpointRas(settings, gatekeeper, this.#signer, this.#sockets, listener);
+  }
+
+  /** SRTP's hooks come first, so that all others see channels without their keys. */
+  attach(parts: CallParts): void {
+    const { call } = parts;
+    const { tls, keysInClear } = call.settings;
+    if (call.leg.encryption !== 'off' && (tls || keysInClear)) {
+      call.hooks.unshift((call.srtp = new SrtpNegotiation(call)));
+    }
+    if (this.ras) call.hooks.push(...this.ras.attach(parts));
+    else if (this.#signer) call.hooks.push(setupPassword(call, this.#signer));
+  }
+}
