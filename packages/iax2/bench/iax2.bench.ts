@@ -23,7 +23,7 @@ async function pair(options: Partial<Iax2Options>) {
   return {
     legs: () => [...caller.connections, ...callee.connections],
     close: () => Promise.all([caller.close(), callee.close()]),
-    async connect(): Promise<Connection> {
+    connect: async (): Promise<Connection> => {
       const call = caller.dial(uri);
       await call.established;
       return call;

@@ -15,7 +15,7 @@ export type CallTokenPolicy = 'off' | 'optional' | 'required';
 
 /** In seconds: longer than a request is retransmitted for. */
 const TOKEN_LIFE = 30;
-/** Challenges that may be open for one host, and for all the hosts that have proved no address. */
+/** Challenges that may be open for one host, and dialogs with addresses that may be forged. */
 const MAX_PER_HOST = 256;
 const MAX_UNPROVED = 2048;
 
@@ -43,7 +43,7 @@ export class Admission {
   readonly #environment: Environment;
   readonly #policy: CallTokenPolicy;
   readonly #key: Uint8Array;
-  /** Open challenges by host. The empty name counts those of unproved addresses. */
+  /** Open challenges by host. */
   readonly #open = new Map<string, number>();
 
   constructor(environment: Environment, policy: CallTokenPolicy) {
@@ -69,6 +69,9 @@ export class Admission {
       }
     } else if (this.#policy === 'required') {
       return this.refuse(request, 'unauthorized', 'call token required');
+    } else if (socket.unproved.size >= MAX_UNPROVED) {
+      socket.counts.refused++;
+      return false;
     }
     return !socket.full || this.refuse(request, 'congestion');
   }
@@ -85,20 +88,27 @@ export class Admission {
     return false;
   }
 
+  /** Gives an admitted request its dialog. */
+  accept(request: Request): Dialog {
+    const { socket, from, elements } = request;
+    const dialog = socket.createDialog(from);
+    if (this.#policy === 'off' || !elements.callToken) socket.unproved.add(dialog);
+    dialog.take(request);
+    return dialog;
+  }
+
   /** Challenges a request. Over a limit it is dropped, and its retransmission may find room. */
   challenge(request: Request, { challenge, encryption, onProved }: Handshake): void {
-    const { socket, from, name, elements } = request;
-    const proved = this.#policy !== 'off' && elements.callToken !== undefined;
-    const pools = proved ? [from.host] : [from.host, ''];
-    if (pools.some((pool) => (this.#open.get(pool) ?? 0) >= (pool ? MAX_PER_HOST : MAX_UNPROVED))) {
+    const { socket, from, name } = request;
+    if ((this.#open.get(from.host) ?? 0) >= MAX_PER_HOST) {
       socket.counts.refused++;
       return;
     }
     const isCall = name === 'NEW';
-    const dialog = socket.createDialog(from);
+    const dialog = this.accept(request);
     const settle = (): void => {
       timer.cancel();
-      this.#count(pools, -1);
+      this.#count(from.host, -1);
     };
     const reject = (): void => {
       socket.counts.refused++;
@@ -113,8 +123,7 @@ export class Admission {
       settle();
       dialog.close();
     });
-    this.#count(pools, 1);
-    dialog.take(request);
+    this.#count(from.host, 1);
     dialog.send(isCall ? 'AUTHREQ' : 'REGAUTH', { ...challenge.elements, encryption });
     if (encryption) dialog.setKey(challenge.digest);
     dialog.handler = {
@@ -137,12 +146,10 @@ export class Admission {
     };
   }
 
-  #count(pools: readonly string[], change: number): void {
-    for (const pool of pools) {
-      const count = (this.#open.get(pool) ?? 0) + change;
-      if (count > 0) this.#open.set(pool, count);
-      else this.#open.delete(pool);
-    }
+  #count(host: string, change: number): void {
+    const count = (this.#open.get(host) ?? 0) + change;
+    if (count > 0) this.#open.set(host, count);
+    else this.#open.delete(host);
   }
 
   #token({ host, port }: Address, time: number): string {

@@ -85,7 +85,7 @@ export function createIax2Endpoint(options: Iax2Options): Iax2Endpoint {
   });
 
   function takeCall(request: Request): void {
-    const { socket, from, elements } = request;
+    const { from, elements } = request;
     const { username, version = 2 } = elements;
     const password = username ? users?.get(username) : undefined;
     const asGuest = password === undefined && decide(guests, from);
@@ -96,9 +96,7 @@ export function createIax2Endpoint(options: Iax2Options): Iax2Endpoint {
     } else if (encryption === 'required' && !encrypts) {
       admission.refuse(request, 'incompatible', 'encryption required');
     } else if (asGuest) {
-      const dialog = socket.createDialog(from);
-      dialog.take(request);
-      offerCall(host, context, request, dialog, undefined);
+      offerCall(host, context, request, admission.accept(request), undefined);
     } else if (username) {
       admission.challenge(request, {
         challenge: new Challenge(environment, username, password),

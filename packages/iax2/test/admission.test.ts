@@ -1,7 +1,13 @@
 import { createDecipheriv, createHash } from 'node:crypto';
 import { play } from '@x/call';
 import { expect, test } from 'vitest';
-import { decodeElements, decodeFrame, frameName } from '../src/index.js';
+import {
+  createIax2Endpoint,
+  decodeElements,
+  decodeFrame,
+  encodeElements,
+  frameName,
+} from '../src/index.js';
 import { network, scriptedPeer, users } from './network.js';
 
 const md5 = (text) => createHash('md5').update(text).digest();
@@ -78,6 +84,26 @@ test('one host cannot hold more than its share of challenges', async () => {
   for (const header of flood) await peer.call({ username: 'alice' }, header);
   expect(server.statistics().refused).toBe(300 - 256);
   expect((await connect('iax2:alice@10.0.0.2'))[1].authenticatedAs).toBe('alice');
+});
+
+test('requests from unproved addresses cannot use up the call numbers', async () => {
+  const { simulation, server, offered } = await network();
+  const peer = await scriptedPeer(simulation);
+  const request = {
+    kind: 'full',
+    ...peer.state,
+    timestamp: 1,
+    type: 6,
+    subclass: 1,
+    payload: encodeElements({ format: 4 }),
+  };
+  for (let sourceCall = 1; sourceCall <= 2100; sourceCall++)
+    peer.sendFrame({ ...request, sourceCall });
+  await simulation.advance(20);
+  expect([offered.length, server.statistics().refused]).toEqual([2048, 52]);
+  createIax2Endpoint({ environment: simulation.host('10.0.0.3') }).dial('iax2:10.0.0.2');
+  await simulation.advance(50);
+  expect(offered.at(-1).remoteAddress.host).toBe('10.0.0.3');
 });
 
 test('a socket that only dials takes no calls', async () => {

@@ -89,7 +89,8 @@ export class UdptlReceiver {
   }
 
   #store(number: number, payload: Uint8Array, at: number): boolean {
-    if (number < this.#next! || this.#packets.has(number)) return false;
+    // No IFP packet is empty: such an entry only holds a place in a list of repeats.
+    if (number < this.#next! || payload.length === 0 || this.#packets.has(number)) return false;
     this.#packets.set(number, { payload, at });
     this.#highest = Math.max(this.#highest, number);
     return true;

@@ -54,6 +54,13 @@ test('a gap that cannot be mended is waited for, then passed', () => {
   ]);
 });
 
+test('an empty repeat does not take the place of its packet', () => {
+  const [first, second, third] = datagrams(3, {});
+  expect(receiveAll([first, { ...third, secondary: [new Uint8Array()] }, second])).toEqual(
+    range(3).map(packet),
+  );
+});
+
 test('numbers wrap', () => {
   const sender = new UdptlSender();
   const sent = range(40).map((i) => decodeUdptl(sender.wrap(packet(i), i === 0 ? 65_520 : 1)));

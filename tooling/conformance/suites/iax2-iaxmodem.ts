@@ -17,9 +17,10 @@ const [codec = 'ulaw'] = process.argv.slice(2);
 let replies = '';
 
 async function eventually<T>(what: string, find: () => T | undefined | false): Promise<T> {
-  for (const deadline = Date.now() + 40_000; Date.now() < deadline; await sleep(20)) {
+  for (const deadline = Date.now() + 40_000; Date.now() < deadline;) {
     const found = find();
     if (found) return found;
+    await sleep(20);
   }
   throw new Error(`Still waiting for ${what}; the modem said ${JSON.stringify(replies)}`);
 }

@@ -59,7 +59,9 @@ export class Bindings extends Emitter<RegistrarEvents> implements Registrar {
       onProved: (dialog, reply) => {
         const asked = (reply.elements.refresh ?? elements.refresh) || DEFAULT_REFRESH;
         const refresh = name === 'REGREL' ? 0 : Math.min(MAX_REFRESH, Math.max(MIN_REFRESH, asked));
-        const dateTime = new Date(this.#environment.clock.now());
+        const now = new Date(this.#environment.clock.now());
+        // The element begins at 2000, and a machine that has just booted may not have the date.
+        const dateTime = now.getUTCFullYear() < 2000 ? undefined : now;
         dialog.send('REGACK', { username, dateTime, refresh, apparentAddress: from });
         void dialog.finish();
         if (refresh === 0) this.#remove(username, 'released');

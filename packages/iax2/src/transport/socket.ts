@@ -48,6 +48,8 @@ const keyOf = ({ host, port }: Address, call: number): string => `${call} ${port
 export class Iax2Socket implements Carrier {
   readonly environment: Environment;
   readonly counts: Iax2Statistics;
+  /** Dialogs whose peer has shown neither a token nor that it hears this side's call number. */
+  readonly unproved: Set<Dialog> = new Set();
   readonly #onRequest: RequestListener;
   readonly #origin: number;
   readonly #byLocal = new Map<number, Dialog>();
@@ -153,6 +155,7 @@ export class Iax2Socket implements Carrier {
   }
 
   closed(dialog: Dialog): void {
+    this.unproved.delete(dialog);
     const forget = (): void => {
       this.#forget(dialog);
     };
@@ -228,6 +231,7 @@ export class Iax2Socket implements Carrier {
       const since = this.environment.clock.now() - (dialog?.closedAt ?? -Infinity);
       if (since >= LATE_COPY) this.#onRequest(this, toMessage(frame), from);
     } else if (dialog && sameAddress(dialog.peer, from)) {
+      if (destinationCall !== 0) this.unproved.delete(dialog);
       dialog.receive(datagram, frame);
     } else if (dialog && (name === 'TXCNT' || name === 'TXACC')) {
       dialog.handler?.probe?.(toMessage(frame), from);
