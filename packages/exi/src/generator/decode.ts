@@ -1,7 +1,15 @@
 // Decoders: `r` reads, `t` is the value table, `d` the depth left and `q` the element's name.
 import { js, key, ownMember, setMember, type Code } from '@x/codegen';
 import { AT, EE, SE, type Production } from '../runtime/grammar/state.js';
-import { elementFunction, isValue, placeOf, useOf, type ElementPlan } from './elements.js';
+import {
+  elementFunction,
+  isValue,
+  placeOf,
+  simpleElement,
+  useOf,
+  type SimpleElement,
+  type ElementPlan,
+} from './elements.js';
 import type { Move, Step } from './machine.js';
 import { valueCode, type Plan } from './values.js';
 
@@ -59,16 +67,28 @@ function readStep(plan: Plan, element: ElementPlan, { id, width, moves }: Step):
     break;`;
 }
 
+/** An expression, which may use the variable `v`. */
+function readSimple(
+  { giveUp }: Plan,
+  { before, after, fixed, signs, read }: SimpleElement,
+  hasDefault: boolean,
+): Code {
+  if (signs !== undefined) return js`(r.framedInteger(${before}, ${signs}, ${after}) ?? ${giveUp})`;
+  const width = before + (fixed?.width ?? Infinity) + after;
+  if (fixed && width <= 24) {
+    const strays = ((1 << width) - 1) ^ (((1 << fixed.width) - 1) << after);
+    return js`((v = r.packed(${width})) & ${strays} ? ${giveUp} : ${fixed.decode(js`(v >> ${after})`)})`;
+  }
+  // The default of an empty element is the event path's to supply.
+  const value = hasDefault ? js`v.length === 0 ? ${giveUp} : v` : js`v`;
+  return js`(r.packed(${before}) ? ${giveUp} : (v = ${read}, r.packed(${after}) ? ${giveUp} : ${value}))`;
+}
+
 /** An expression for the value of the element whose SE event has been read. */
 export function readElement(plan: Plan, start: Production, mapped: number): Code {
+  const simple = simpleElement(plan, start, mapped);
+  if (simple) return readSimple(plan, simple, plan.model.elements[mapped]!.default !== undefined);
   const read = elementFunction(plan, 'read', start, mapped, (name, element) => {
-    if (!element.type.slots) {
-      const [first, last] = element.steps as [Step, Step];
-      return js`function ${name}(r, t, d, q) {
-        ${[expectCode(plan, first.width, 0), js`let v;`, readValue(plan, element, first.moves[0]!.production), expectCode(plan, last.width, 0)]}
-        return v;
-      }`;
-    }
     return js`function ${name}(r, t, d, q) {
       if (d < 2) ${plan.giveUp};
       const o = {};

@@ -5,7 +5,7 @@ import { keyOf, nameOf } from '../runtime/names.js';
 import type { Form, TypedType } from '../runtime/typed/model.js';
 import { placesOf, type Place } from '../runtime/typed/schema.js';
 import { stepsOf, type Step } from './machine.js';
-import type { Plan } from './values.js';
+import { valueCode, type Plan, type ValueCode } from './values.js';
 
 export interface ElementPlan {
   readonly type: TypedType;
@@ -31,7 +31,28 @@ export const useOf = (
 export const isValue = ({ kind, declaration }: Production): boolean =>
   kind === CH && declaration >= 0;
 
-/** The function for the element that `start` starts. Elements that are coded alike share one. */
+/** An element of a simple type: the widths of its CH and EE codes, which are 0, and its value. */
+export interface SimpleElement extends ValueCode {
+  readonly before: number;
+  readonly after: number;
+}
+
+export function simpleElement(
+  plan: Plan,
+  start: Production,
+  mapped: number,
+): SimpleElement | undefined {
+  const { form, type } = plan.model.elements[mapped]!;
+  if (!form) return undefined;
+  const first = start.child!.ready();
+  return {
+    before: first.width,
+    after: first.first[0]!.next.ready().width,
+    ...valueCode(plan, type, form, start.name!.id),
+  };
+}
+
+/** The function for the complex element that `start` starts. Elements that are coded alike share one. */
 export function elementFunction(
   plan: Plan,
   verb: 'read' | 'write',
@@ -41,7 +62,7 @@ export function elementFunction(
 ): Code {
   const declaration = plan.model.elements[mapped]!;
   const type = plan.model.types[declaration.type]!;
-  const form = declaration.form ?? type.form;
+  const form = type.form;
   const hasDefault = declaration.default !== undefined;
   const id = JSON.stringify([verb, declaration.type, start.child!.ready().width, form, hasDefault]);
   return plan.program.function(

@@ -5,26 +5,46 @@ import { join, js, type Code } from '@x/codegen';
 import type { Slot } from '@x/xsd';
 import { AT, CH, EE, SE, type Production } from '../runtime/grammar/state.js';
 import { compareNames } from '../runtime/names.js';
-import { elementFunction, isValue, placeOf, useOf, type ElementPlan } from './elements.js';
+import {
+  elementFunction,
+  isValue,
+  placeOf,
+  simpleElement,
+  useOf,
+  type ElementPlan,
+} from './elements.js';
 import { valueCode, type Plan } from './values.js';
 
 /** Gives up unless `value` is an object that `for…in` sees the whole of. */
-export const requirePlain = (plan: Plan, value: Code): Code =>
+const requirePlain = (plan: Plan, value: Code): Code =>
   js`if (typeof ${value} !== "object" || ${value} === null || ${value}.constructor !== Object) ${plan.giveUp};`;
 
 const productionsOf = ({ steps }: ElementPlan): Production[] =>
   steps.flatMap(({ moves }) => moves.map((move) => move.production));
+
+/** Bits that follow an event code, and go in one write with it. They are zeros without `bits`. */
+interface Tail {
+  readonly width: number;
+  readonly bits?: Code;
+}
+
+function writeCode(code: number, width: number, { width: more, bits }: Tail): Code | undefined {
+  if (width + more > 24) return js`w.packed(${code}, ${width}); w.packed(${bits ?? 0}, ${more}); `;
+  const all = bits ? js`${code << more} | ${bits}` : code << more;
+  return width + more > 0 || bits ? js`w.packed(${all}, ${width + more}); ` : undefined;
+}
 
 /** Writes the code that an event has in the present state, and moves on. */
 function writeEvent(
   plan: Plan,
   element: ElementPlan,
   matches: (production: Production) => boolean,
+  tail: Tail = { width: 0 },
 ): Code {
   const cases = element.steps.flatMap(({ id, width, moves }) => {
     const move = moves.find(({ production }) => matches(production));
     if (!move) return [];
-    const code = width > 0 ? js`w.packed(${move.code}, ${width}); ` : undefined;
+    const code = writeCode(move.code, width, tail);
     return js`case ${id}: ${code}${move.production.kind === EE ? undefined : js`${move.go} `}break;`;
   });
   return js`switch (s) {
@@ -45,7 +65,9 @@ function writeChild(
   if (!start || mapped === undefined) return js`${plan.giveUp};`;
   const matches = ({ kind, name, child }: Production): boolean =>
     kind === SE && name === start.name && child === start.child;
-  return js`${[writeEvent(plan, element, matches), writeElement(plan, start, mapped, value)]}`;
+  return writeElement(plan, start, mapped, value, (tail) =>
+    writeEvent(plan, element, matches, tail),
+  );
 }
 
 /** Runs the statements of the one key that `value` has, with that key's value in `x`. */
@@ -133,7 +155,7 @@ function writeObject(plan: Plan, element: ElementPlan): Code {
   return js`${[
     js`if (d < 2) ${plan.giveUp};`,
     requirePlain(plan, js`o`),
-    js`let ${join([js`s = 0`, js`n = 0`, ...parts.map((_, i) => variable(i))])};
+    js`let ${join([js`s = 0`, js`n = 0`, js`b = 0`, ...parts.map((_, i) => variable(i))])};
     for (const k in o) {
       switch (k) {
         ${parts.map(({ property }, i) => js`case ${property}: ${variable(i)} = o[k]; break;`)}
@@ -151,21 +173,42 @@ function writeObject(plan: Plan, element: ElementPlan): Code {
   ]}`;
 }
 
-/** A statement that writes the content of the element whose SE event has been written. */
-export function writeElement(plan: Plan, start: Production, mapped: number, value: Code): Code {
-  const write = elementFunction(plan, 'write', start, mapped, (name, element) => {
-    const [first, last] = element.steps;
-    const zeros = (width: number): Code | false => width > 0 && js`w.packed(0, ${width});`;
-    const body = element.type.slots
-      ? writeObject(plan, element)
-      : [
-          zeros(first!.width),
-          valueCode(plan, first!.moves[0]!.production.declaration, element.form!, js`q`).write(
-            js`o`,
-          ),
-          zeros(last!.width),
-        ];
-    return js`function ${name}(w, t, d, q, o) {\n${body}\n}`;
-  });
-  return js`${write}(w, t, d - 1, ${start.name!.id}, ${value});`;
+/** Statements that write an element, whose SE event `event` writes. */
+function writeElement(
+  plan: Plan,
+  start: Production,
+  mapped: number,
+  value: Code,
+  event: (tail: Tail) => Code | undefined,
+): Code {
+  const simple = simpleElement(plan, start, mapped);
+  if (!simple) {
+    const write = elementFunction(
+      plan,
+      'write',
+      start,
+      mapped,
+      (name, element) => js`function ${name}(w, t, d, q, o) {\n${writeObject(plan, element)}\n}`,
+    );
+    return js`${[event({ width: 0 }), js`${write}(w, t, d - 1, ${start.name!.id}, ${value});`]}`;
+  }
+  const { before, after, fixed, signs, write } = simple;
+  if (fixed && before + fixed.width + after <= 24) {
+    return js`${[js`b = ${fixed.encode(value)} << ${after};`, event({ width: before + fixed.width + after, bits: js`b` })]}`;
+  }
+  const content =
+    signs === undefined
+      ? [write(value), after > 0 && js`w.packed(0, ${after});`]
+      : js`w.framedInteger(${value}, ${signs}, ${after});`;
+  return js`${[event({ width: before }), content]}`;
 }
+
+/** Statements that write a root element, whose event code is given. */
+export const writeRoot = (
+  plan: Plan,
+  start: Production,
+  code: number,
+  width: number,
+  value: Code,
+): Code =>
+  writeElement(plan, start, start.declaration, value, (tail) => writeCode(code, width, tail));

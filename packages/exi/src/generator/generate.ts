@@ -19,7 +19,7 @@ import type { TypedCodec } from '../runtime/typed/codec.js';
 import type { TypedModel } from '../runtime/typed/model.js';
 import { saveGrammars } from '../save-grammars.js';
 import { readElement } from './decode.js';
-import { writeChoice, writeElement } from './encode.js';
+import { writeChoice, writeRoot } from './encode.js';
 import { typedModel } from './typed-model.js';
 import { RUNTIME, type Plan } from './values.js';
 
@@ -34,7 +34,7 @@ export interface GenerateOptions extends StreamOptions {
 }
 
 const DEFLATE = '@x/exi/runtime/deflate';
-const LOCALS = ['r', 'w', 't', 'd', 'q', 'o', 's', 'n', 'v', 'x', 'k', 'i', 'keys', 'codec'];
+const LOCALS = ['r', 'w', 't', 'd', 'q', 'o', 's', 'n', 'v', 'x', 'k', 'i', 'b', 'keys', 'codec'];
 
 /** Whether streams are bit-packed documents with a one-byte header, and nothing but their values. */
 const isPlain = (settings: Settings): boolean =>
@@ -62,6 +62,7 @@ function documentFunctions(plan: Plan, grammars: Grammars, isBare: boolean): Cod
       return js`case ${code}: return ${isBare ? value : js`{ ${key(label)}: ${value} }`};`;
     });
     return js`function ${name}(r, t, d) {
+      let v;
       switch (d > 0 ? r.packed(${width}) : -1) {
         ${cases}
       }
@@ -70,13 +71,11 @@ function documentFunctions(plan: Plan, grammars: Grammars, isBare: boolean): Cod
   });
   const write = program.function('write', 'write', (name) => {
     const branches = roots.map(
-      ({ label, id, start, code }) =>
-        [
-          label,
-          js`w.packed(${code}, ${width});\n${writeElement(plan, start, id, isBare ? js`o` : js`x`)}`,
-        ] as const,
+      ({ label, start, code }) =>
+        [label, writeRoot(plan, start, code, width, isBare ? js`o` : js`x`)] as const,
     );
     return js`function ${name}(w, t, d, o) {
+      let b = 0;
       if (d < 1) ${giveUp};
       ${isBare ? branches[0]![1] : writeChoice(plan, js`o`, branches)}
     }`;

@@ -18,7 +18,50 @@ export interface Plan {
   readonly giveUp: Code;
 }
 
+interface Fixed {
+  readonly width: number;
+  /** Expressions from the bits to the value, and from a variable to its bits. */
+  readonly decode: (bits: Code) => Code;
+  readonly encode: (value: Code) => Code;
+}
+
+const fixedCode = (fixed: Fixed): ValueCode => ({
+  fixed,
+  read: fixed.decode(js`r.packed(${fixed.width})`),
+  write: (value) => js`w.packed(${fixed.encode(value)}, ${fixed.width});`,
+});
+
+/** Up to here, comparing strings in turn is faster than a `Map`. */
+const FEW_VALUES = 32;
+
+function indexCode(
+  { program, giveUp }: Plan,
+  enumeration: readonly string[],
+  values: Code,
+  value: Code,
+): Code {
+  if (enumeration.length > FEW_VALUES) {
+    const map = js`/* @__PURE__ */ new Map(${values}.map((value, i) => [value, i]).reverse())`;
+    return js`(${program.constant('indexes', map)}.get(${value}) ?? ${giveUp})`;
+  }
+  const indexOf = program.function(
+    JSON.stringify(enumeration),
+    'indexOf',
+    (name) => js`function ${name}(v) {
+    switch (v) {
+      ${enumeration.map((each, i) => js`case ${each}: return ${i};`)}
+    }
+    ${giveUp};
+  }`,
+  );
+  return js`${indexOf}(${value})`;
+}
+
 export interface ValueCode {
+  /** For a value of a fixed width, which can share one read or write with the codes around it. */
+  readonly fixed?: Fixed;
+  /** For an integer of any size: 1 if it has a sign, else 0. */
+  readonly signs?: number;
   /** An expression. */
   readonly read: Code;
   /** Statements that check and write the variable `value`. */
@@ -33,15 +76,11 @@ export function valueCode(plan: Plan, type: number, form: Form, name: Fragment):
   if (enumeration) {
     if (form === 'string' && kind === 'string') {
       const values = program.constant('values', js`[${join(enumeration)}]`);
-      const width = widthOf(enumeration.length);
-      const indexes = program.constant(
-        'indexes',
-        js`/* @__PURE__ */ new Map(${values}.map((value, i) => [value, i]).reverse())`,
-      );
-      return {
-        read: js`${values}[r.packed(${width})] ?? ${giveUp}`,
-        write: (value) => js`w.packed(${indexes}.get(${value}) ?? ${giveUp}, ${width});`,
-      };
+      return fixedCode({
+        width: widthOf(enumeration.length),
+        decode: (bits) => js`(${values}[${bits}] ?? ${giveUp})`,
+        encode: (value) => indexCode(plan, enumeration, values, value),
+      });
     }
   } else if (representation?.kind === 'string' && form === 'string') {
     const { characters } = representation;
@@ -58,25 +97,28 @@ export function valueCode(plan: Plan, type: number, form: Form, name: Fragment):
     const { unsigned, range } = integerLayout(representation);
     if (!range) {
       return unsigned
-        ? { read: js`r.readUnsigned()`, write: (value) => js`w.writeUnsigned(${value});` }
-        : { read: js`r.readInteger()`, write: (value) => js`w.writeInteger(${value});` };
+        ? { signs: 0, read: js`r.readUnsigned()`, write: (value) => js`w.writeUnsigned(${value});` }
+        : { signs: 1, read: js`r.readInteger()`, write: (value) => js`w.writeInteger(${value});` };
     }
     const { min, size, width } = range;
     if (typeof min === 'number' && Math.abs(min) < 2 ** 30) {
-      return {
-        read: js`r.packed(${width})${min === 0 ? undefined : js` + ${min}`}`,
-        write: (
-          value,
-        ) => js`if (!Number.isInteger(${value}) || ${value} < ${min} || ${value} >= ${min + size}) ${giveUp};
-          w.packed(${value} - ${min}, ${width});`,
-      };
+      return fixedCode({
+        width,
+        decode: (bits) => (min === 0 ? bits : js`${bits} + ${min}`),
+        encode: (v) =>
+          js`(Number.isInteger(${v}) && ${v} >= ${min} && ${v} < ${min + size} ? ${v} - ${min} : ${giveUp})`,
+      });
     }
   } else if (
     representation?.kind === 'boolean' &&
     !representation.patterned &&
     form === 'boolean'
   ) {
-    return { read: js`r.packed(1) === 1`, write: (value) => js`w.writeBoolean(${value});` };
+    return fixedCode({
+      width: 1,
+      decode: (bits) => js`${bits} === 1`,
+      encode: (value) => js`(${value} === true ? 1 : ${value} === false ? 0 : ${giveUp})`,
+    });
   } else if (form === 'hex' || form === 'base64') {
     return { read: js`r.readBinary()`, write: (value) => js`w.writeBinary(${value});` };
   }

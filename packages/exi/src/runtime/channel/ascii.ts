@@ -51,12 +51,18 @@ function longText(view: DataView, at: number, shift: number, count: number): str
     count + 4 > SCRATCH
       ? new DataView(new ArrayBuffer(count + 4))
       : (scratch ??= new DataView(new ArrayBuffer(SCRATCH)));
-  for (let i = 0; i < count; i += 4) {
-    let word = wordAt(view, at + i, shift);
-    if (count - i < 4) word &= -1 << (32 - 8 * (count - i));
-    if ((word & HIGH_BITS) !== 0) return undefined;
-    copy.setInt32(i, word);
+  const whole = count & ~3;
+  let seen = 0;
+  for (let i = 0, word = view.getInt32(at); i < whole && (seen & HIGH_BITS) === 0; i += 4) {
+    const next = view.getInt32(at + i + 4);
+    const shifted = (word << shift) | ((next >>> 1) >>> (31 - shift));
+    copy.setInt32(i, shifted);
+    seen |= shifted;
+    word = next;
   }
+  const last = wordAt(view, at + whole, shift) & ~(-1 >>> (8 * (count - whole)));
+  if (((seen | last) & HIGH_BITS) !== 0) return undefined;
+  copy.setInt32(whole, last);
   return (decoder ??= new TextDecoder()).decode(new Uint8Array(copy.buffer, 0, count));
 }
 

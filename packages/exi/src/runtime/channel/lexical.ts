@@ -43,7 +43,17 @@ export function parseBoolean(text: string): boolean | undefined {
 }
 
 /** A fraction's digits are written backwards, which keeps its leading zeros (7.1.3). */
-export const reverseDigits = (digits: string): string => digits.split('').reverse().join('');
+const reverseDigits = (digits: string): string => digits.split('').reverse().join('');
+
+export function fractionDigits(reversed: Integer): string {
+  if (typeof reversed === 'bigint' || reversed > 999_999_999)
+    return reverseDigits(String(reversed));
+  let digits = '';
+  let rest = reversed | 0;
+  do digits += String.fromCharCode(48 + (rest % 10));
+  while ((rest = (rest / 10) | 0) > 0);
+  return digits;
+}
 
 export type Decimal = readonly [negative: boolean, whole: Integer, reversedFraction: Integer];
 
@@ -97,11 +107,10 @@ export function parseBase64(text: string): Uint8Array | undefined {
 }
 
 /** The string of any number of UTF-16 code units. */
-export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
+export function fromCodeUnits(units: Uint8Array | number[]): string {
+  if (units.length <= 4096) return String.fromCharCode.apply(null, units as number[]);
   let text = '';
-  for (let i = 0; i < units.length; i += 4096) {
-    text += String.fromCharCode.apply(null, units.subarray(i, i + 4096) as unknown as number[]);
-  }
+  for (let i = 0; i < units.length; i += 4096) text += fromCodeUnits(units.slice(i, i + 4096));
   return text;
 }
 
@@ -113,14 +122,14 @@ export type DateTimeType =
 
 /** The components of table 7-3, as they are written. A type has only some of them. */
 export interface DateTime {
-  year?: Integer;
-  monthDay?: number;
-  time?: number;
-  fraction?: Integer;
-  zone?: number;
+  year?: Integer | undefined;
+  monthDay?: number | undefined;
+  time?: number | undefined;
+  fraction?: Integer | undefined;
+  zone?: number | undefined;
 }
 
-export const DATE_TIME_LAYOUTS: Readonly<Record<DateTimeType, string>> = {
+const DATE_TIME_LAYOUTS: Readonly<Record<DateTimeType, string>> = {
   dateTime: 'Y-M-DTt',
   date: 'Y-M-D',
   time: 't',
@@ -166,21 +175,48 @@ export function parseDateTime(text: string, type: DateTimeType): DateTime | unde
   return value;
 }
 
-const two = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
+/** Whether components that were read are in the ranges of table 7-3. */
+export function isInRange(
+  { monthDay = 0, time = 0, zone = 896 }: DateTime,
+  type: DateTimeType,
+): boolean {
+  const hasMonth = type !== 'gYear' && type !== 'gDay' && type !== 'time';
+  const hasDay = type === 'date' || type === 'dateTime' || type === 'gMonthDay' || type === 'gDay';
+  return (
+    (!hasMonth || (monthDay >= 32 && monthDay < 13 * 32)) &&
+    (!hasDay || (monthDay & 31) > 0) &&
+    time >> 12 <= 24 &&
+    ((time >> 6) & 63) < 60 &&
+    (time & 63) <= 60 &&
+    zone <= 2 * 896 &&
+    (Math.abs(zone - 896) & 63) < 60
+  );
+}
+
+const tens = (value: number): number => 48 + ((value / 10) | 0);
+const ones = (value: number): number => 48 + (value % 10);
+const two = (value: number): string => String.fromCharCode(tens(value), ones(value));
+
+/** Two numbers of two digits, each after the character `mark`. */
+const pair = (mark: number, a: number, b: number): string =>
+  String.fromCharCode(mark, tens(a), ones(a), mark, tens(b), ones(b));
+
+function yearText(offset: Integer): string {
+  const year = add(offset, 2000);
+  return year >= 1000
+    ? String(year)
+    : (year < 0 ? '-' : '') + String(year < 0 ? -year : year).padStart(4, '0');
+}
 
 export function formatDateTime(value: DateTime, type: DateTimeType): string {
-  const { monthDay = 0, time = 0, fraction, zone } = value;
-  let text = '';
-  for (const mark of DATE_TIME_LAYOUTS[type]) {
-    if (mark === 'Y') {
-      const year = add(value.year!, 2000);
-      text += (year < 0 ? '-' : '') + String(year < 0 ? -year : year).padStart(4, '0');
-    } else if (mark === 'M') text += two(monthDay >> 5);
-    else if (mark === 'D') text += two(monthDay & 31);
-    else if (mark === 't') text += `${two(time >> 12)}:${two((time >> 6) & 63)}:${two(time & 63)}`;
-    else text += mark;
-  }
-  if (fraction !== undefined) text += `.${reverseDigits(String(fraction))}`;
+  const { year, monthDay = 0, time, fraction, zone } = value;
+  let text = year === undefined ? (type === 'time' ? '' : '-') : yearText(year);
+  if (type === 'gDay') text += `--${two(monthDay & 31)}`;
+  else if (type === 'gYearMonth' || type === 'gMonth') text += `-${two(monthDay >> 5)}`;
+  else if (type !== 'gYear' && type !== 'time') text += pair(0x2d, monthDay >> 5, monthDay & 31);
+  if (time !== undefined)
+    text += (text && 'T') + two(time >> 12) + pair(0x3a, (time >> 6) & 63, time & 63);
+  if (fraction !== undefined) text += `.${fractionDigits(fraction)}`;
   if (zone === undefined) return text;
   const size = Math.abs(zone - 896);
   return size === 0

@@ -2,14 +2,12 @@ import { CodecError, limitError, resolveLimits, type Limits } from '@x/bitstream
 import { widthOf, type CharacterSet } from './character-set.js';
 import {
   add,
-  DATE_TIME_LAYOUTS,
   fitsFloat,
   formatDateTime,
   fromCodeUnits,
   narrow,
-  parseDateTime,
-  reverseDigits,
-  type DateTime,
+  fractionDigits,
+  isInRange,
   type DateTimeType,
   type Float,
   type Integer,
@@ -171,6 +169,30 @@ export class ChannelReader {
     return this.readBoolean() ? add(-this.readUnsigned(), -1) : this.readUnsigned();
   }
 
+  /**
+   * @internal An element's whole content: `before` zero bits, an integer, with a sign if `signs`
+   * is 1, and `after` zero bits. Gives `undefined` if the zeros are not there.
+   */
+  framedInteger(before: number, signs: number, after: number): Integer | undefined {
+    const at = this.position;
+    const word = this.view.getInt32(at >>> 3) << (at & 7);
+    const octets = word << (before + signs);
+    const size = octets < 0 ? 16 : 8;
+    const end = at + before + signs + size + after;
+    const strays = ((word >>> 1) >>> (31 - before)) | (((octets << size) >>> 1) >>> (31 - after));
+    if (strays !== 0 || (octets & (octets << 8)) < 0 || end > this.end)
+      return this.#framedLarge(before, signs, after);
+    this.position = end;
+    const value = ((octets >>> 24) & 127) | (octets < 0 ? (octets >>> 9) & 0x3f80 : 0);
+    return signs === 1 && word << before < 0 ? ~value : value;
+  }
+
+  #framedLarge(before: number, signs: number, after: number): Integer | undefined {
+    if (this.packed(before) !== 0) return undefined;
+    const value = signs === 1 ? this.readInteger() : this.readUnsigned();
+    return this.packed(after) === 0 ? value : undefined;
+  }
+
   /** @internal An unsigned integer that counts bytes or characters, plus at most 2. */
   readLength(): number {
     const length = this.readUnsigned();
@@ -181,7 +203,7 @@ export class ChannelReader {
   /** A decimal, as its numeral. */
   readDecimal(): string {
     const sign = this.readBoolean() ? '-' : '';
-    return `${sign}${this.readUnsigned()}.${reverseDigits(String(this.readUnsigned()))}`;
+    return `${sign}${this.readUnsigned()}.${fractionDigits(this.readUnsigned())}`;
   }
 
   readFloat(): Float {
@@ -191,17 +213,18 @@ export class ChannelReader {
 
   /** A value of `type`, as its text. */
   readDateTime(type: DateTimeType): string {
-    const layout = DATE_TIME_LAYOUTS[type];
-    const value: DateTime = {};
-    if (layout.includes('Y')) value.year = this.readInteger();
-    if (layout.includes('-')) value.monthDay = this.readBits(9);
-    if (layout.includes('t')) {
-      value.time = this.readBits(17);
-      if (this.readBoolean()) value.fraction = this.readUnsigned();
-    }
-    if (this.readBoolean()) value.zone = this.readBits(11);
+    const hasTime = type === 'dateTime' || type === 'time';
+    const hasYear =
+      type === 'dateTime' || type === 'date' || type === 'gYear' || type === 'gYearMonth';
+    const value = {
+      year: hasYear ? this.readInteger() : undefined,
+      monthDay: type !== 'time' && type !== 'gYear' ? this.readBits(9) : undefined,
+      time: hasTime ? this.readBits(17) : undefined,
+      fraction: hasTime && this.readBoolean() ? this.readUnsigned() : undefined,
+      zone: this.readBoolean() ? this.readBits(11) : undefined,
+    };
     const text = formatDateTime(value, type);
-    return parseDateTime(text, type) ? text : this.fail(`a ${type}`, text);
+    return isInRange(value, type) ? text : this.fail(`a ${type}`, text);
   }
 
   #claim(count: number, bitsEach: number): void {
@@ -240,8 +263,8 @@ export class ChannelReader {
   }
 
   #readCodePoints(count: number, set: CharacterSet | undefined): string {
-    const units = count <= 4096 ? (scratch ??= new Uint16Array(8192)) : new Uint16Array(count * 2);
-    let length = 0;
+    let text = '';
+    const units: number[] = [];
     for (let i = 0; i < count; i++) {
       let code: Integer | undefined;
       if (set) {
@@ -252,12 +275,12 @@ export class ChannelReader {
       code ??= this.readUnsigned();
       if (typeof code !== 'number' || code > 0x10ffff) this.fail('a Unicode character', code);
       if (code > 0xffff) {
-        units[length++] = 0xd7c0 + (code >> 10);
+        units.push(0xd7c0 + (code >> 10));
         code = 0xdc00 + (code & 0x3ff);
       }
-      units[length++] = code;
+      if (units.push(code) >= 4000) text += fromCodeUnits(units.splice(0));
     }
-    return fromCodeUnits(units.subarray(0, length));
+    return text + fromCodeUnits(units);
   }
 
   /** A list, whose items `readItem` reads. */
@@ -275,5 +298,3 @@ export class ChannelReader {
     return values[index]!;
   }
 }
-
-let scratch: Uint16Array | undefined;

@@ -12,7 +12,8 @@ import {
   type Integer,
 } from './lexical.js';
 import type { ChannelOptions } from './reader.js';
-import { allocate } from './slab.js';
+
+const BUFFER = 8192;
 
 export function badValue(expected: string, value: unknown): never {
   throw new CodecError('invalid-value', { expected, found: describeValue(value) });
@@ -34,8 +35,10 @@ export function characterCount(text: string): number {
 export class ChannelWriter {
   /** @internal */
   byteAligned: boolean;
-  #bytes = allocate(256);
-  #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, 256);
+  #buffer = new ArrayBuffer(256);
+  #view = new DataView(this.#buffer);
+  /** The first byte that has not been given out: results are views of the buffer. */
+  #start = 0;
   /** The byte that is being filled, and the last at which a word fits. */
   #index = 0;
   #lastIndex = 252;
@@ -49,13 +52,13 @@ export class ChannelWriter {
 
   /** Bits written so far. */
   get bitOffset(): number {
-    return this.#index * 8 + this.#used;
+    return (this.#index - this.#start) * 8 + this.#used;
   }
 
   /** @internal Up to 24 bits that are known to fit, whatever the alignment. */
   packed(value: number, count: number): void {
+    if (this.#index > this.#lastIndex) this.#grow();
     const index = this.#index;
-    if (index > this.#lastIndex) this.#grow();
     const total = this.#used + count;
     const bits = (this.#bits << count) | value;
     this.#view.setInt32(index, bits << (32 - total));
@@ -65,24 +68,45 @@ export class ChannelWriter {
   }
 
   #grow(): void {
-    const bytes = new Uint8Array(this.#bytes.length * 2);
-    bytes.set(this.#bytes);
-    this.#bytes = bytes;
+    const size = this.#index - this.#start;
+    const bytes = new Uint8Array(Math.max(BUFFER, size * 2));
+    if (size > 0) bytes.set(new Uint8Array(this.#buffer, this.#start, size));
+    this.#buffer = bytes.buffer;
     this.#view = new DataView(bytes.buffer);
+    this.#start = 0;
+    this.#index = size;
     this.#lastIndex = bytes.length - 4;
+  }
+
+  /** @internal Leaves the buffer if a caller has transferred it away with a result. */
+  recover(): void {
+    if (this.#buffer.byteLength === 0) this.#grow();
   }
 
   /** @internal Removes the complete bytes, and gives them. */
   drain(): Uint8Array {
-    const size = this.#index;
-    const result = allocate(size);
-    const bytes = this.#bytes;
-    // A call of `set` needs a view, which costs as much as this loop does for a short message.
-    if (size <= 64) for (let i = 0; i < size; i++) result[i] = bytes[i]!;
-    else result.set(bytes.subarray(0, size));
-    this.#index = 0;
-    this.packed(0, 0);
+    const result = new Uint8Array(this.#buffer, this.#start, this.#index - this.#start);
+    this.#start = this.#index;
     return result;
+  }
+
+  /** @internal An integer, with a sign if `signs` is 1, and then `after` zero bits. */
+  framedInteger(value: Integer, signs: number, after: number): void {
+    const size =
+      typeof value === 'number' && (value | 0) === value ? value ^ ((value >> 31) & -signs) : -1;
+    if (size < 0 || size >= 0x4000) {
+      if (signs === 1) this.writeInteger(value);
+      else this.writeUnsigned(value);
+      this.packed(0, after);
+      return;
+    }
+    const sign = (value as number) >>> 31;
+    if (size < 128) this.packed(((sign << 8) | size) << after, signs + 8 + after);
+    else
+      this.packed(
+        ((sign << 16) | 0x8000 | ((size & 127) << 8) | (size >> 7)) << after,
+        signs + 16 + after,
+      );
   }
 
   /** Pads with zero bits to the next byte boundary. */

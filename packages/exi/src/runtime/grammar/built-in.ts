@@ -6,6 +6,7 @@ import {
   AT_ANY,
   CH,
   CM,
+  CONTENT,
   DT,
   ED,
   EE,
@@ -13,6 +14,7 @@ import {
   NS,
   PI,
   Production,
+  SAME,
   SC,
   SE,
   SE_ANY,
@@ -20,6 +22,8 @@ import {
   XSI_TYPE,
 } from './state.js';
 import type { LaterProductions, ProductionParts } from './state.js';
+
+const ignore = (): void => undefined;
 
 const remarks = ({ comments, pis }: Settings, next: State): (Production | false)[] => [
   comments && new Production(CM, next),
@@ -66,26 +70,37 @@ export function fragmentGrammar(settings: Settings, elements?: () => ProductionP
   });
 }
 
-/** `StartTagContent` of 8.4.3. */
-export function elementGrammar(settings: Settings): State {
-  const content = new State(true, (state) => {
-    state.set([new Production(EE, state)], childContent(settings, state));
-  });
-  return new State(true, (state) => {
-    state.set(
-      [],
-      [
-        [new Production(EE, state)],
-        [new Production(AT_ANY, state)],
-        ...namespacesAndSelfContained(settings, state),
-        ...childContent(settings, content),
-      ],
-    );
-  });
+/** Makes built-in element grammars (8.4.3). A document has many, so they share what never changes. */
+export function elementGrammars(settings: Settings): () => State {
+  const [startTag, content] = [new State(true, ignore), new State(true, ignore)];
+  startTag.set(
+    [],
+    [
+      [new Production(EE, SAME)],
+      [new Production(AT_ANY, SAME)],
+      ...namespacesAndSelfContained(settings, SAME),
+      ...childContent(settings, CONTENT),
+    ],
+  );
+  content.set([new Production(EE, SAME)], childContent(settings, SAME));
+  const like = (model: State): State => {
+    const state = new State(true, ignore);
+    state.first = model.first.slice();
+    state.later = model.later;
+    state.width = model.width;
+    return state;
+  };
+  return () => {
+    const state = like(startTag);
+    state.content = like(content);
+    return state;
+  };
 }
 
 /** Makes a built-in state learn from the generic production that has just matched in it. */
-export function learn(state: State, { kind, next }: Production, name?: QName, child?: State): void {
+export function learn(state: State, production: Production, name?: QName, child?: State): void {
+  const { kind } = production;
+  const next = state.after(production);
   if (kind === SE_ANY) state.prepend(new Production(SE, next, { name, child }));
   else if (name) state.prepend(new Production(AT, next, { name }));
   else {

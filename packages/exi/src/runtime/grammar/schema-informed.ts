@@ -5,6 +5,7 @@ import { InitialNames, type QName } from '../stream/name-table.js';
 import {
   childContent,
   documentGrammar,
+  elementGrammars,
   fragmentGrammar,
   namespacesAndSelfContained,
 } from './built-in.js';
@@ -59,6 +60,7 @@ export class Grammars {
   readonly names: InitialNames;
   readonly datatypes: Datatypes;
   readonly document: State;
+  readonly createBuiltIn: () => State;
   /** Absent without a schema: that grammar learns, so each stream has its own. */
   readonly fragment: State | undefined;
   readonly #saved: Omit<SavedGrammars, 'format'>;
@@ -89,6 +91,7 @@ export class Grammars {
       if (entry) mapped.set(id, entry.representation);
     }
     this.datatypes = new Datatypes(types, settings.lexicalValues, mapped, settings.representations);
+    this.createBuiltIn = elementGrammars(settings);
     this.#end = this.#content((state) => [new Production(EE, state)]);
     this.document = documentGrammar(settings, () =>
       this.#sorted(elements.flatMap((each, id) => (each.global ? [this.#element(id)] : []))),

@@ -30,6 +30,8 @@ export interface ProductionParts {
   untyped?: boolean | undefined;
 }
 
+const NO_PARTS: ProductionParts = {};
+
 export class Production {
   readonly kind: number;
   readonly next: State;
@@ -49,7 +51,7 @@ export class Production {
   second: number = 0;
   third: number = 0;
 
-  constructor(kind: number, next: State, parts: ProductionParts = {}) {
+  constructor(kind: number, next: State, parts: ProductionParts = NO_PARTS) {
     this.kind = kind;
     this.next = next;
     this.name = parts.name;
@@ -72,18 +74,22 @@ export const terminal = (kind: number, name: number = -1): number => (name + 1) 
 /** Groups of productions by the second part of their code. Pruned ones are `false` (8.3). */
 export type LaterProductions = readonly (readonly (Production | false)[])[];
 
+const NONE: never[] = [];
+
 /** A non-terminal. */
 export class State {
   /** Productions with codes of one part, the highest code first, since learning adds code 0. */
-  readonly first: Production[] = [];
+  first: Production[] = NONE;
   /** Those with longer codes, by their second and third parts. */
-  later: Production[][] = [];
+  later: readonly (readonly Production[])[] = NONE;
   /** The bits of a code's first part; -1 until {@link State.ready}. */
   width: number = -1;
   /** Whether this belongs to a built-in grammar. */
   readonly learns: boolean;
   /** Where `xsi:nil="true"` leads. */
   nilled: State | undefined = undefined;
+  /** A built-in start tag's `ElementContent`. */
+  content: State | undefined = undefined;
   readonly #define: (state: State) => void;
   #byTerminal: Map<number, Production> | undefined;
 
@@ -109,7 +115,14 @@ export class State {
       }
     }
     this.width = 0;
+    this.first = [];
     for (const production of first.toReversed()) this.prepend(production);
+  }
+
+  /** The state that a production of this one leads to. */
+  after({ next }: Production): State {
+    if (next === SAME) return this;
+    return next === CONTENT ? this.content! : next;
   }
 
   /** Gives a production the code 0. */
@@ -154,5 +167,9 @@ export class State {
     return shown.length === 0 ? (last ?? 'nothing') : `${shown.join(', ')} or ${last!}`;
   }
 }
+
+// Placeholders in the productions that all built-in element grammars share.
+export const SAME: State = /* @__PURE__ */ new State(true, () => undefined);
+export const CONTENT: State = /* @__PURE__ */ new State(true, () => undefined);
 
 const terminalOf = ({ kind, name, uriId }: Production): number => terminal(kind, name?.id ?? uriId);

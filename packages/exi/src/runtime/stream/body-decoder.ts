@@ -141,46 +141,51 @@ export class BodyDecoder {
       !this.#prefixes && !this.#grammars.settings.blocks && !this.#grammars.settings.selfContained;
     const { values } = this.#context;
     let state = this.#state;
-    for (;;) {
-      this.#state = state;
-      this.#eventStart = reader.position;
-      if (state.width < 0) state.ready();
-      const { first } = state;
-      const code = reader.readBits(state.width);
-      const production =
-        code < first.length ? first[first.length - 1 - code]! : this.#later(state, code);
-      const { kind } = production;
-      // The four events that make up nearly all of a document, without what few streams use.
-      if (plain && kind <= AT && code < first.length) {
-        const depth = this.#depth;
-        if (kind === EE) {
-          handler.endElement?.(names[depth - 1]!);
-          this.#depth = depth - 1;
-          state = follows[depth - 1]!;
-        } else if (kind === SE) {
-          if (depth >= maxDepth) this.#tooDeep();
-          names[depth] = production.name!;
-          follows[depth] = production.next;
-          this.#depth = depth + 1;
-          handler.startElement?.(production.name!, undefined);
-          state = production.child!;
-        } else {
-          const name = production.name ?? names[depth - 1]!;
-          const { datatype } = production;
-          const text =
-            datatype === undefined
-              ? values.read(reader, name.id)
-              : datatype.read(reader, values, name.id);
-          if (kind === CH) handler.characters?.(text);
-          else handler.attribute?.(name, text, undefined);
-          state = production.next;
+    let eventStart = 0;
+    try {
+      for (;;) {
+        eventStart = reader.position;
+        if (state.width < 0) state.ready();
+        const { first } = state;
+        const code = reader.readBits(state.width);
+        const production =
+          code < first.length ? first[first.length - 1 - code]! : this.#later(state, code);
+        const { kind } = production;
+        // The four events that make up nearly all of a document, without what few streams use.
+        if (plain && kind <= AT && code < first.length) {
+          const depth = this.#depth;
+          if (kind === EE) {
+            handler.endElement?.(names[depth - 1]!);
+            this.#depth = depth - 1;
+            state = follows[depth - 1]!;
+          } else if (kind === SE) {
+            if (depth >= maxDepth) this.#tooDeep();
+            names[depth] = production.name!;
+            follows[depth] = production.next;
+            this.#depth = depth + 1;
+            handler.startElement?.(production.name!, undefined);
+            state = production.child!;
+          } else {
+            const name = production.name ?? names[depth - 1]!;
+            const { datatype } = production;
+            const text =
+              datatype === undefined
+                ? values.read(reader, name.id)
+                : datatype.read(reader, values, name.id);
+            if (kind === CH) handler.characters?.(text);
+            else handler.attribute?.(name, text, undefined);
+            state = production.next;
+          }
+          continue;
         }
-        continue;
+        if (kind === ED && this.#outer.length === 0) break;
+        state = this.#event(production, state);
+        if (this.#undo.length > 0) this.#undo.length = 0;
+        if (this.#channels?.size === this.#grammars.settings.blockSize) this.#endBlock();
       }
-      if (kind === ED && this.#outer.length === 0) break;
-      state = this.#event(production, state);
-      if (this.#undo.length > 0) this.#undo.length = 0;
-      if (this.#channels?.size === this.#grammars.settings.blockSize) this.#endBlock();
+    } finally {
+      this.#state = state;
+      this.#eventStart = eventStart;
     }
     this.#observer.endDocument?.();
     this.#endBlock();
@@ -226,7 +231,8 @@ export class BodyDecoder {
     const reader = this.#reader;
     const handler = this.#handler;
     const { names } = this.#context;
-    const { kind, next } = production;
+    const { kind } = production;
+    const next = state.after(production);
     if (this.#learned + names.added > reader.limits.maxItems) {
       throw limitError(
         'maxItems',
@@ -327,7 +333,7 @@ export class BodyDecoder {
     if (depth >= this.#reader.limits.maxDepth) this.#tooDeep();
     this.#learn(state, production, name, child);
     this.#names[depth] = name;
-    this.#follows[depth] = production.next;
+    this.#follows[depth] = state.after(production);
     this.#depth = depth + 1;
     // A self-contained element starts twice: in its parent, and in its own fragment.
     if (this.#reopening) this.#reopening = false;
@@ -350,6 +356,6 @@ export class BodyDecoder {
       this.#handler.xsiType?.(type, typePrefix, prefix);
     }
     this.#learn(state, production);
-    return (type && this.#grammars.namedType(type)) ?? production.next;
+    return (type && this.#grammars.namedType(type)) ?? state.after(production);
   }
 }

@@ -36,6 +36,8 @@ export class BodyEncoder {
   readonly #open: Open[] = [];
   #context: Context;
   #state: State;
+  /** Whether the value just written was untyped: its undeclared EE is no second deviation. */
+  #isUntyped = false;
 
   constructor(output: BodyOutput, grammars: Grammars) {
     this.#output = output;
@@ -53,11 +55,8 @@ export class BodyEncoder {
     return text === undefined ? 'elements' : text.declaration >= 0 ? 'value' : 'mixed';
   }
 
-  /** Whether a declared value is due here that can be empty. */
   get takesEmptyValue(): boolean {
-    return (
-      this.content === 'value' && (this.#state.find(CH)!.datatype ?? STRING).parse('') !== undefined
-    );
+    return this.#state.takesEmptyValue;
   }
 
   fault(expected: string, found: string, note: string = ''): CodecError {
@@ -123,6 +122,7 @@ export class BodyEncoder {
   }
 
   startElement(given: ExiName, prefix: string): void {
+    this.#isUntyped = false;
     this.#open.push(this.#start(given, prefix));
     const { selfContainedNames } = this.#grammars.settings;
     if (selfContainedNames.size === 0 || !selfContainedNames.has(keyOf(given))) return;
@@ -147,7 +147,7 @@ export class BodyEncoder {
     this.#prefix(name, prefix);
     this.#state = production.child ?? this.#context.element(name);
     if (state.learns && production.kind === SE_ANY) learn(state, production, name, this.#state);
-    return { name, follows: production.next };
+    return { name, follows: state.after(production) };
   }
 
   namespace(prefix: string, namespace: string, isElementPrefix: boolean): void {
@@ -176,7 +176,7 @@ export class BodyEncoder {
       values.write(this.#writer, attribute.id, text);
       name = names.find(type);
     } else this.#prefix((name = names.writeName(this.#writer, type, -1)), typePrefix);
-    this.#state = (name && this.#grammars.namedType(name)) ?? production.next;
+    this.#state = (name && this.#grammars.namedType(name)) ?? state.after(production);
   }
 
   #xsiNil(name: QName, text: string, prefix: string): boolean {
@@ -220,7 +220,7 @@ export class BodyEncoder {
     const name = production.name ?? names.writeName(this.#writer, given, production.uriId);
     this.#prefix(name, prefix);
     if (state.learns && !declared) learn(state, production, name);
-    this.#state = production.next;
+    this.#state = state.after(production);
     this.#value(name, (value !== undefined && typed) || STRING, value ?? text);
   }
 
@@ -238,7 +238,8 @@ export class BodyEncoder {
         : declared!;
     this.#code(production);
     if (state.learns && !declared) learn(state, production);
-    this.#state = production.next;
+    this.#isUntyped = declared !== undefined && value === undefined;
+    this.#state = state.after(production);
     this.#value(this.#open.at(-1)!.name, production.datatype ?? STRING, value ?? text);
   }
 
@@ -249,7 +250,7 @@ export class BodyEncoder {
       const isEmptyValue = this.takesEmptyValue;
       // Other encoders end an empty value with the undeclared EE, where there is one.
       if (isEmptyValue && this.#grammars.settings.strict) this.characters('');
-      else if (isEmptyValue) production = this.#state.findLater(EE);
+      else if (isEmptyValue || this.#isUntyped) production = this.#state.findLater(EE);
       production ??=
         this.#state.find(EE) ??
         this.#undeclared(
@@ -258,6 +259,7 @@ export class BodyEncoder {
           text?.datatype?.expected,
         );
     }
+    this.#isUntyped = false;
     this.#code(production);
     if (this.#state.learns && production.index < 0) learn(this.#state, production);
     const { follows, outer } = this.#open.pop()!;
@@ -274,7 +276,7 @@ export class BodyEncoder {
     const production = this.#state.findLater(kind) ?? this.#undeclared(undefined, () => what);
     this.#code(production);
     for (const text of strings) this.#writer.writeString(text);
-    this.#state = production.next;
+    this.#state = this.#state.after(production);
   }
 
   end(): void {

@@ -1,4 +1,4 @@
-import { elementGrammar, fragmentGrammar } from '../grammar/built-in.js';
+import { fragmentGrammar } from '../grammar/built-in.js';
 import type { Grammars } from '../grammar/schema-informed.js';
 import type { State } from '../grammar/state.js';
 import { NameTable, type QName } from './name-table.js';
@@ -27,7 +27,7 @@ export class Context {
   element(name: QName): State {
     let state = this.#elements.get(name);
     if (state === undefined) {
-      state = this.#grammars.globalElement(name) ?? elementGrammar(this.#grammars.settings);
+      state = this.#grammars.globalElement(name) ?? this.#grammars.createBuiltIn();
       this.#elements.set(name, state);
     }
     return state;

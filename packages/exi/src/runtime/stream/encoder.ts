@@ -95,7 +95,8 @@ export class Encoder implements ExiEncoder {
   }
 
   #emit(chunk: Uint8Array): void {
-    if (this.#options.output) this.#options.output(chunk);
+    // A copy, which the caller may transfer while the writer's buffer is still in use.
+    if (this.#options.output) this.#options.output(chunk.slice());
     else this.#chunks.push(chunk);
   }
 

@@ -65,14 +65,15 @@ class Partition<T> {
       this.#byKey = new Map(this.#byKey);
       this.#shared = false;
     }
-    const isNew = !this.#byKey.has(key);
-    this.#items.push(item);
-    if (isNew) this.#byKey.set(key, item);
+    // A stream may spell out again what the partition has.
+    const known = this.#byKey.get(key);
+    this.#items.push(known ?? item);
+    if (known === undefined) this.#byKey.set(key, item);
     undo?.push(() => {
       this.#items.pop();
-      if (isNew) this.#byKey.delete(key);
+      if (known === undefined) this.#byKey.delete(key);
     });
-    return item;
+    return known ?? item;
   }
 }
 
@@ -156,7 +157,7 @@ export class NameTable {
 
   #addName({ namespace, names, id: uriId }: Uri, localName: string): QName {
     const id = this.#initial.all.length + this.added++;
-    const name = names.find(localName) ?? { namespace, localName, id, uriId, localId: names.size };
+    const name = { namespace, localName, id, uriId, localId: names.size };
     return names.add(localName, name, this.#undo);
   }
 

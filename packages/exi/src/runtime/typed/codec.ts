@@ -3,7 +3,7 @@ import type { Json } from '@x/xsd';
 import { ChannelReader } from '../channel/reader.js';
 import { ChannelWriter } from '../channel/writer.js';
 import type { SavedGrammars } from '../grammar/saved.js';
-import { EE } from '../grammar/state.js';
+import { CH, EE } from '../grammar/state.js';
 import type { StreamOptions } from '../options.js';
 import type { ExiEvents } from '../processor.js';
 import { Decoder } from '../stream/decoder.js';
@@ -69,14 +69,21 @@ function decodeByEvents(
   const decoder: Decoder = new Decoder(setup, builder, {
     deviation(production, state) {
       if (!options?.onDeviation || deviations.length === MAX_DEVIATIONS) return;
-      if (production.kind === EE && state.takesEmptyValue) return;
+      const { path, bitOffset } = decoder;
+      const value = state.find(CH)?.datatype?.expected;
+      // An untyped value has an undeclared EE too, which is no second deviation.
+      if (
+        production.kind === EE &&
+        (state.takesEmptyValue || (value && deviations.at(-1)?.path === path))
+      )
+        return;
       const found = `an undeclared ${String(production)}`;
       deviations.push(
         new CodecError('constraint', {
-          expected: state.describe(),
+          expected: value ?? state.describe(),
           found,
-          path: decoder.path,
-          bitOffset: decoder.bitOffset,
+          path,
+          bitOffset,
         }),
       );
     },
@@ -157,6 +164,7 @@ export function createCodec<T>(
         const writer = idleWriter ?? new ChannelWriter();
         idleWriter = undefined;
         try {
+          writer.recover();
           writer.packed(0x80, 8);
           generated.write(writer, table(), resolveLimits(options?.limits).maxDepth, value);
           const bytes = writer.finish();
