@@ -96,6 +96,7 @@ test('each violation is heard once, with its offset in the stream', async () => 
 });
 
 test.each([
+  ['a080 a084 7fffffff', 'limit'],
   ['a080 800178 a180 3084 7fffffff', 'limit'],
   ['a080 800178 a182ffff 3083 100000', 'malformed'],
   [`a080 800178 a180 3080 800100 ${'a180'.repeat(300)}`, 'limit'],

@@ -56,5 +56,5 @@ export async function openTap(source: TapSource, options: TapOptions = {}): Prom
       await parts.return(undefined);
     },
   };
-  return file as TapFile;
+  return file as unknown as TapFile;
 }

@@ -15,14 +15,18 @@ export interface TapOptions {
   type?: TapType | undefined;
   /** The operator's own modules, in place of the built-in TAP 3.12 and RAP 1.5. */
   schema?: Schema | undefined;
+  /** They apply to each event, and to what surrounds the events. Here `maxLength` is 8 MiB. */
   limits?: Partial<Limits> | undefined;
   /** Hears of each value that breaks a constraint, which then does not throw. */
   onViolation?: ((violation: CodecError) => void) | undefined;
   /** Hears of items that the schema does not know, which are then left out. */
   onDropped?: ((dropped: CodecError) => void) | undefined;
-  /** Hears of what is no fault but worth a look: another release than the model's, zero padding. */
+  /** Hears of what is no fault but worth a look: an older release, zero padding, a kept item. */
   onNotice?: ((message: string) => void) | undefined;
 }
+
+/** Far above any real event or group, and low enough that a false length is soon refused. */
+const MAX_LENGTH = 8 << 20;
 
 /** A reason to stop: the output cannot carry an item that the schema does not know. */
 export class UnknownItemError extends CodecError {}
@@ -72,12 +76,18 @@ export class TapReader {
   /** Unknown items stay under `$unknown` if `keeps`, unless the options drop them. */
   async *parts(keeps: boolean): AsyncGenerator<Part> {
     const { family } = this.dialect;
-    const { onDropped } = this.options;
+    const { onDropped, onNotice } = this.options;
+    const told = new Set<string | undefined>();
     const isBinary = this.form === 'ber' || this.form === 'hex';
     const isKept = keeps && !onDropped;
     let hasUnknown = !isBinary && !isKept;
     const onUnknown = (unknown: CodecError): void => {
-      if (isKept) return;
+      if (isKept) {
+        if (told.size >= 100 || told.has(unknown.found)) return;
+        told.add(unknown.found);
+        onNotice?.(`kept as it is: ${numbered(family, unknown).message}`);
+        return;
+      }
       hasUnknown = true;
       const error = numbered(family, unknown);
       const { code, reason, expected, found, path, offset } = error;
@@ -107,7 +117,11 @@ export class TapReader {
     const { dialect, form } = this;
     const { family } = dialect;
     const { input } = this.#detected;
-    const { limits, onViolation, onNotice } = this.options;
+    const { onViolation, onNotice } = this.options;
+    const limits = {
+      ...this.options.limits,
+      maxLength: this.options.limits?.maxLength ?? MAX_LENGTH,
+    };
     const options: BerDecodeOptions = {
       limits,
       onUnknown,

@@ -13,9 +13,10 @@ export function prune(value: unknown, path: PathSegment[], found: Found): boolea
     return result;
   };
   if (Array.isArray(value)) {
+    const list: unknown[] = value;
     let kept = 0;
-    for (let i = 0; i < value.length; i++) if (!isUnknown(i, value[i])) value[kept++] = value[i];
-    if (kept < value.length) value.length = kept;
+    for (let i = 0; i < list.length; i++) if (!isUnknown(i, list[i])) list[kept++] = list[i];
+    if (kept < list.length) list.length = kept;
     return false;
   }
   const group = value as Record<string, unknown>;

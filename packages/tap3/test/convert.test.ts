@@ -120,7 +120,11 @@ describe('an item that the model does not know', () => {
     expect(toHex(await convert(older, 'ber', { onNotice: (text) => notices.push(text) }))).toBe(
       toHex(older),
     );
-    expect(notices).toEqual([expect.stringMatching(/TAP 3\.10.*TAP 3\.12/)]);
+    expect(notices).toEqual([
+      expect.stringMatching(/TAP 3\.10.*TAP 3\.12/),
+      expect.stringMatching(/^kept.*APPLICATION 999/),
+      expect.stringMatching(/^kept.*APPLICATION 13/),
+    ]);
   });
 
   test.each(['json', 'xml', 'csv', 'ndjson'])('stops %s with its tag and offset', async (to) => {

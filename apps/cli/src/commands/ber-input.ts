@@ -42,10 +42,10 @@ function* pemBlocks(text: string): Generator<Block> {
 
 /** The binary that the input is, or that it holds as PEM, hex or base64. */
 export function unwrap(input: Uint8Array, isHex: boolean): Iterable<Block> {
-  const text = decodeText(input.subarray(0, 1 << 28));
-  if (isHex) return [{ bytes: parseHex(text) }];
-  const isText = !/[^\P{Cc}\s]/u.test(text);
-  if (!isText) return [{ bytes: input }];
+  if (isHex) return [{ bytes: parseHex(decodeText(input)) }];
+  const hasControls = /[^\P{Cc}\s]/u.test(decodeText(input.subarray(0, 4096)));
+  if (hasControls || (input.length === 2 && input[1] === 0)) return [{ bytes: input }];
+  const text = decodeText(input);
   if (text.trim() === '') throw new Failure('the input is empty');
   if (text.includes('-----BEGIN ')) return pemBlocks(text);
   try {

@@ -1,6 +1,6 @@
 import { collectTrace, type EncodeOptions } from '@x/asn1/runtime';
 import { Tracer, type Trace } from '@x/bitstream';
-import { PREPARE, type BerDecodeOptions, type Prepared, type RulesName } from './options.js';
+import { prepare, type BerDecodeOptions, type RulesName } from './options.js';
 import { BerReader, type ReadElement } from './reader.js';
 import { describeTag, END } from './tags.js';
 import { BerWriter, type WriteElement } from './writer.js';
@@ -26,13 +26,13 @@ export function decodeMessage<T>(
   read: ReadElement<T>,
   rules: RulesName,
   bytes: Uint8Array,
-  options?: BerDecodeOptions & Prepared<BerReader>,
+  options?: BerDecodeOptions,
 ): T {
   const reader = idleReader ?? new BerReader();
   idleReader = undefined;
   try {
     reader.load(bytes, rules, options);
-    options?.[PREPARE]?.(reader);
+    prepare(reader, options);
     return readMessage(reader, read);
   } finally {
     reader.unload();
@@ -76,13 +76,13 @@ export function encodeMessage<T>(
   write: WriteElement<T>,
   rules: RulesName,
   value: T,
-  options?: EncodeOptions & Prepared<BerWriter>,
+  options?: EncodeOptions,
 ): Uint8Array {
   const writer = idleWriter ?? new BerWriter();
   idleWriter = undefined;
   try {
     writer.start(rules, options);
-    options?.[PREPARE]?.(writer);
+    prepare(writer, options);
     write(writer, value);
     return writer.finish();
   } catch (error) {

@@ -20,3 +20,8 @@ export const PREPARE: unique symbol = /* @__PURE__ */ Symbol('prepare');
 export interface Prepared<C> {
   [PREPARE]?: (context: C) => void;
 }
+
+export function prepare(context: object, options: object | undefined): void {
+  if (options)
+    (options as Record<symbol, ((context: object) => void) | undefined>)[PREPARE]?.(context);
+}

@@ -12,6 +12,8 @@ export interface Gap {
 
 // Messages are written one after another into a slab, and each is given out as a view of it.
 const SLAB_SIZE = 65536;
+/** A buffer that grew beyond this belongs to its one message, which small ones must not keep alive. */
+const MAX_SLAB = 4 * SLAB_SIZE;
 const MAX_HEADER = 16;
 
 /** The octets after the first that a definite length takes. */
@@ -36,7 +38,7 @@ export class TlvOutput extends Context {
     this.obey(rules);
     this.gap = undefined;
     // A slab that was transferred to a worker has no length left, and is replaced here too.
-    if (this.origin + SLAB_SIZE / 8 > this.bytes.length || this.bytes.length > SLAB_SIZE) {
+    if (this.origin + SLAB_SIZE / 8 > this.bytes.length || this.bytes.length > MAX_SLAB) {
       this.bytes = new Uint8Array((this.buffer = new ArrayBuffer(SLAB_SIZE)));
       this.origin = 0;
     }
@@ -47,7 +49,7 @@ export class TlvOutput extends Context {
   finish(): Uint8Array {
     const result = new Uint8Array(this.buffer, this.origin, this.pos - this.origin);
     this.origin = this.pos;
-    if (this.bytes.length > SLAB_SIZE) {
+    if (this.bytes.length > MAX_SLAB) {
       this.bytes = new Uint8Array((this.buffer = new ArrayBuffer(0)));
     }
     return result;

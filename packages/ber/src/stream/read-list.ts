@@ -30,7 +30,7 @@ interface Found {
   length: number;
 }
 
-const isTruncation = (error: unknown): boolean =>
+const isTruncation = (error: unknown): error is CodecError =>
   error instanceof CodecError && error.code === 'truncated';
 
 /**
@@ -95,13 +95,23 @@ class ListReader<T, Item> {
   /** Decodes up to the list, reading more of the stream until that succeeds. */
   async #probe(): Promise<{ found: Found; value: T } | undefined> {
     const window = this.#window;
-    for (;;) {
-      await this.#readMore(0);
+    for (let cut: CodecError | undefined; ;) {
+      await this.#readMore(cut);
       let found: Found | undefined;
       const calls: (() => void)[] = [];
       const prepare = (reader: BerReader): void => {
         let length = 0;
-        reader.watch({ header: (_, declared) => (length = declared) });
+        reader.watch({
+          header: (_, declared) => {
+            // Only what encloses the list may be longer than can be held.
+            if (
+              declared > reader.limits.maxLength &&
+              !isAt(reader, this.#path.slice(0, reader.depth))
+            )
+              throw reader.overLimit('maxLength', `a length of ${declared}`, reader.start);
+            return (length = declared);
+          },
+        });
         reader.takesList = (_, read) => {
           if (!isAt(reader, this.#path)) return false;
           found = { rules: reader.rules, read, at: reader.pos, length };
@@ -117,6 +127,7 @@ class ListReader<T, Item> {
         return { found, value };
       } catch (error) {
         if (found || window.ended || !isTruncation(error)) throw error;
+        cut = error;
       }
     }
   }
@@ -226,20 +237,24 @@ class ListReader<T, Item> {
     return this.#codec.decode(bytes, options);
   }
 
-  async #readMore(from: number): Promise<void> {
+  /** Doubles the window. `cut` is the fault that more input would mend. */
+  async #readMore(cut?: CodecError): Promise<void> {
     const window = this.#window;
     const limits = resolveLimits(this.#options.limits);
-    const size = window.bytes.length - from;
+    const size = window.bytes.length;
     if (size > limits.maxLength) {
       const found = `a run of ${octets(size)} outside ${formatPath(this.#path) || 'the list'}`;
-      throw limitError('maxLength', limits, found, { offset: window.base + from });
+      throw limitError('maxLength', limits, found, {
+        path: cut?.path,
+        offset: cut?.offset ?? window.base,
+      });
     }
-    await window.advance(from, Math.min(2 * size, limits.maxLength) + 1);
+    await window.advance(0, Math.min(2 * size, limits.maxLength) + 1);
   }
 
   async #readToEnd(from: number): Promise<void> {
     await this.#window.advance(from, 0);
-    while (!this.#window.ended) await this.#readMore(0);
+    while (!this.#window.ended) await this.#readMore();
   }
 }
 

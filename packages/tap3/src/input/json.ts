@@ -9,9 +9,6 @@ import { countLines, peek, textOf, type Peeked } from './source.js';
 /** A document up to this size is decoded whole, so that its members may come in any order. */
 const WHOLE = 2 << 20;
 
-/** The most characters in one event, or around the events, unless `limits.maxLength` is given. */
-const MAX_PIECE = 8 << 20;
-
 type Place = Pick<Piece, 'line' | 'column'>;
 
 /** Runs a decoder, and passes its violations and its error through `move`. */
@@ -62,7 +59,7 @@ export async function* readJson(
     yield* wholeParts(family, root.decode(input.start, options));
     return;
   }
-  const limits = resolveLimits({ maxLength: MAX_PIECE, ...options.limits });
+  const limits = resolveLimits(options.limits);
   const splitter = new JsonSplitter(family.batch, family.list);
   let head: string | undefined;
   let index = 0;
