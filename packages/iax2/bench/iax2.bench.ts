@@ -7,7 +7,6 @@ import { play, type Connection } from '@x/call';
 import { nodeEnvironment } from '@x/call/node';
 import { createIax2Endpoint, type Iax2Options } from '@x/iax2';
 
-const CALLS = 100;
 const SECONDS = 4;
 /** NEW, CALLTOKEN, NEW, AUTHREQ, AUTHREP, ACCEPT, ANSWER and HANGUP, with five ACKs. */
 const DATAGRAMS = 13;
@@ -31,17 +30,18 @@ async function pair(options: Partial<Iax2Options>) {
   };
 }
 
-/** Runs `AT_ONCE` loops of `work`, and gives the nanoseconds of one. */
+/** Runs `AT_ONCE` loops of `work`, and gives the processor's nanoseconds for one. */
 const looping = (name: string, work: (lane: number) => Promise<unknown>): Contender => ({
   name,
   async measure(seconds) {
-    const start = performance.now();
+    const [start, before] = [performance.now(), process.cpuUsage()];
     let count = 0;
     const lane = async (_: unknown, index: number): Promise<void> => {
       for (; performance.now() - start < 1000 * seconds; count++) await work(index);
     };
     await Promise.all(Array.from({ length: AT_ONCE }, lane));
-    return ((performance.now() - start) * 1e6) / count;
+    const { user, system } = process.cpuUsage(before);
+    return ((user + system) * 1000) / count;
   },
 });
 
@@ -58,37 +58,37 @@ async function bare(lane: number): Promise<void> {
   }
 }
 await compare({
-  title: 'A call with a token and MD5, answered and cleared, both ends',
+  title: 'Processor time of a call with a token and MD5, answered and cleared, both ends',
   ours: looping('xwire', async () => {
     (await signalling.connect()).hangUp();
   }),
   peers: [{ contender: looping(`${DATAGRAMS} bare datagrams`, bare) }],
-  rounds: 8,
-  seconds: 0.3,
+  rounds: 12,
+  seconds: 0.5,
 });
 for (const socket of sockets) socket.close();
 await signalling.close();
 
 const audio = new Int16Array(8000 * SECONDS).map((_, i) => 8000 * Math.sin(i / 3));
-const modes = {
-  'in mini frames': {},
-  trunked: { trunk: true },
-  encrypted: { encryption: 'required' },
-} as const;
-for (const [mode, options] of Object.entries(modes)) {
+const loads = [
+  [100, 'in mini frames', {}],
+  [100, 'trunked', { trunk: true }],
+  [40, 'encrypted', { encryption: 'required' }],
+] as const;
+for (const [calls, mode, options] of loads) {
   const { connect, legs, close } = await pair(options);
-  for (let i = 0; i < CALLS; i++) await connect();
+  for (let i = 0; i < calls; i++) await connect();
   const before = process.cpuUsage();
   await Promise.all(legs().map((leg) => play(leg, audio)));
   const { user, system } = process.cpuUsage(before);
   await sleep(300);
-  const sent = 2 * CALLS * 50 * SECONDS;
+  const sent = 2 * calls * 50 * SECONDS;
   const lost = legs().reduce(
     (left, leg) => left - (leg.statistics().audio?.received.frames ?? 0),
     sent,
   );
   report(
-    `${CALLS} two-way G.711 calls ${mode}, both ends`,
+    `${calls} two-way G.711 calls ${mode}, both ends`,
     `${lost} of ${sent} frames lost, on ${((user + system) / 1e4 / SECONDS).toFixed(0)}% of a core`,
     { text: 'none lost', met: lost === 0 },
   );

@@ -160,6 +160,8 @@ test('OpenSSL decrypts the frames, which are laid out as RFC 5456 7.4 says', asy
     'mini',
     'mini',
   ]);
+  const [last, previous] = sent.filter(({ kind }) => kind === 'mini').reverse();
+  expect(last.bytes.subarray(2, 18)).not.toEqual(previous.bytes.subarray(2, 18));
   expect(frames.findLast(({ kind }) => kind === 'mini').payload).toEqual(
     new Uint8Array(160).fill(0xff),
   );
