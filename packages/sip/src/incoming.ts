@@ -1,6 +1,6 @@
-import { CallError, type CallEnd, type LegDriver } from '@x/call';
+import { CallError, type CallEnd, type LegDriver, type MediaFormat } from '@x/call';
 import { parseCount } from './fields.js';
-import { faxLast, select } from './media/offer-answer.js';
+import { faxLast, inOfferedOrder, select } from './media/offer-answer.js';
 import type { MediaLine } from './media/sdp.js';
 import { headerValue, type Content, type SipHeader, type SipRequest } from './message.js';
 import type { Received } from './received.js';
@@ -18,6 +18,7 @@ export class IncomingCall implements Pick<LegDriver, 'progress' | 'answer' | 're
   readonly #session: Session;
   readonly #transaction: ServerTransaction;
   readonly #offer: readonly MediaLine[] | undefined;
+  readonly #usualFormats: readonly MediaFormat[];
   readonly #stopWatching: () => void;
   /** Responses leave in the order that they were asked for. */
   #queue: Promise<void>;
@@ -36,6 +37,7 @@ export class IncomingCall implements Pick<LegDriver, 'progress' | 'answer' | 're
     this.#session = session;
     this.#transaction = transaction;
     this.#offer = offer;
+    this.#usualFormats = leg.formats;
     this.#queue = session
       .locate(flow, leg.connection.called.number, /^sips:/i.test(message.uri) ? 'sips' : 'sip')
       .then(ignore);
@@ -113,7 +115,10 @@ export class IncomingCall implements Pick<LegDriver, 'progress' | 'answer' | 're
     const { leg } = this.#session;
     const media = this.#session.media!;
     if (this.#offer === undefined) return media.offer(leg.formats);
-    const selection = select(this.#offer, faxLast(leg.formats), leg.encryption);
+    // The caller's order, as RFC 3264 6.1 recommends, unless the application has chosen one.
+    const chosen = leg.formats !== this.#usualFormats;
+    const order = chosen ? leg.formats : inOfferedOrder(leg.formats, this.#offer);
+    const selection = select(this.#offer, faxLast(order), leg.encryption);
     if (!selection.some(Boolean))
       throw new CallError('incompatible', 'None of the offered media is acceptable');
     return media.answer(this.#offer, selection);

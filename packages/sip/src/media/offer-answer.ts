@@ -236,3 +236,13 @@ export const formatsOf = (lines: readonly MediaLine[]): MediaFormat[] =>
 /** A call that offers both begins as audio. */
 export const faxLast = (formats: readonly MediaFormat[]): MediaFormat[] =>
   formats.toSorted((a, b) => Number(a.kind === 'fax') - Number(b.kind === 'fax'));
+
+export function inOfferedOrder(
+  formats: readonly MediaFormat[],
+  offer: readonly MediaLine[],
+): MediaFormat[] {
+  const offered = formatsOf(offer);
+  const rank = (format: MediaFormat): number =>
+    offered.findIndex((other) => sameFormat(format, other));
+  return formats.toSorted((a, b) => rank(a) - rank(b));
+}
