@@ -83,6 +83,7 @@ for (const [title, exi, source] of documents) {
     title: `${title}: ${stream.length} bytes of EXI, ${xml.length} of XML`,
     ours: inProcess('@x/exi', () => decode(exi, stream)),
     peers: [{ contender: inProcess('@x/xml', () => parse(xml)), target: 2 }],
-    seconds: 0.04,
+    rounds: 150,
+    seconds: 0.002,
   });
 }

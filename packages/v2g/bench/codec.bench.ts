@@ -49,12 +49,18 @@ for (const [name, least, most] of samples) {
   };
   for (const direction of ['decode', 'encode'] as const) {
     const measure = (seconds: number): number =>
-      Number(run(program!, [name, direction, String(Math.min(seconds, 0.1))], { input }));
+      Number(run(program!, [name, direction, String(Math.min(seconds, 0.02))], { input }));
+    const ours = inProcess('@x/v2g', work[direction], messages.length);
     await compare({
       title: `${name}, ${direction}: ${messages.length} messages of ${mean} bytes on average`,
-      ours: inProcess('@x/v2g', work[direction], messages.length),
+      // Starting the peer forks this process, after which its first write to each page is a fault.
+      ours: {
+        name: ours.name,
+        measure: async (seconds) => Math.min(await ours.measure(0.02), await ours.measure(seconds)),
+      },
       peers: program === undefined ? [] : [{ contender: { name: 'libcbv2g', measure }, target: 1 }],
-      seconds: 0.04,
+      rounds: 25,
+      seconds: 0.003,
     });
   }
 }

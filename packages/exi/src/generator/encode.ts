@@ -1,5 +1,6 @@
 // Encoders: `w` writes, `t` is the value table, `d` the depth left, `q` the element's name and
-// `o` its value. One `for…in` finds the properties: it is fast for objects of many shapes, where
+// `o` its value; `b`, `c` and `z` hold bits, a code and a width.
+// One `for…in` finds the properties: it is fast for objects of many shapes, where
 // reading each possible property is not, and it meets unknown keys too.
 import { join, js, type Code } from '@x/codegen';
 import type { Slot } from '@x/xsd';
@@ -14,10 +15,6 @@ import {
   type ElementPlan,
 } from './elements.js';
 import { valueCode, type Plan } from './values.js';
-
-/** Gives up unless `value` is an object that `for…in` sees the whole of. */
-const requirePlain = (plan: Plan, value: Code): Code =>
-  js`if (typeof ${value} !== "object" || ${value} === null || ${value}.constructor !== Object) ${plan.giveUp};`;
 
 const productionsOf = ({ steps }: ElementPlan): Production[] =>
   steps.flatMap(({ moves }) => moves.map((move) => move.production));
@@ -41,16 +38,32 @@ function writeEvent(
   matches: (production: Production) => boolean,
   tail: Tail = { width: 0 },
 ): Code {
-  const cases = element.steps.flatMap(({ id, width, moves }) => {
+  const found = element.steps.flatMap(({ id, width, moves }) => {
     const move = moves.find(({ production }) => matches(production));
-    if (!move) return [];
-    const code = writeCode(move.code, width, tail);
-    return js`case ${id}: ${code}${move.production.kind === EE ? undefined : js`${move.go} `}break;`;
+    return move
+      ? [
+          {
+            id,
+            width,
+            code: move.code,
+            go: move.production.kind === EE ? undefined : js`${move.go} `,
+          },
+        ]
+      : [];
+  });
+  // One call after the switch leaves V8 more room to inline than one in each case.
+  const isShared = found.length > 1 && found.every(({ width }) => width + tail.width <= 24);
+  const cases = found.map(({ id, width, code, go }) => {
+    const write = isShared
+      ? js`c = ${code << tail.width}; z = ${width + tail.width}; `
+      : writeCode(code, width, tail);
+    return js`case ${id}: ${write}${go}break;`;
   });
   return js`switch (s) {
     ${cases}
     default: ${plan.giveUp};
-  }`;
+  }
+  ${[isShared && js`w.packed(c${tail.bits && js` | ${tail.bits}`}, z);`]}`;
 }
 
 function writeChild(
@@ -76,7 +89,7 @@ export function writeChoice(
   value: Code,
   branches: readonly (readonly [key: string, write: Code])[],
 ): Code {
-  return js`${requirePlain(plan, value)}
+  return js`if (typeof ${value} !== "object") ${plan.giveUp};
     let keys = 0;
     for (const k in ${value}) {
       const x = ${value}[k];
@@ -154,8 +167,8 @@ function writeObject(plan: Plan, element: ElementPlan): Code {
   );
   return js`${[
     js`if (d < 2) ${plan.giveUp};`,
-    requirePlain(plan, js`o`),
-    js`let ${join([js`s = 0`, js`n = 0`, js`b = 0`, ...parts.map((_, i) => variable(i))])};
+    js`if (typeof o !== "object" || o === null) ${plan.giveUp};`,
+    js`let ${join([js`s = 0`, js`n = 0`, js`b = 0, c = 0, z = 0`, ...parts.map((_, i) => variable(i))])};
     for (const k in o) {
       switch (k) {
         ${parts.map(({ property }, i) => js`case ${property}: ${variable(i)} = o[k]; break;`)}
@@ -169,6 +182,8 @@ function writeObject(plan: Plan, element: ElementPlan): Code {
         ${parts.map(({ property, inKeyOrder }, i) => inKeyOrder && js`case ${property}:\n${written[i]}\nbreak;`)}
       }
     }`,
+    // An array or a Map has none of the keys, and must not pass for an empty element.
+    js`if (s === 0 && o.constructor !== Object) ${plan.giveUp};`,
     writeEvent(plan, element, ({ kind }) => kind === EE),
   ]}`;
 }

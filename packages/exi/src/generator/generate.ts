@@ -34,7 +34,25 @@ export interface GenerateOptions extends StreamOptions {
 }
 
 const DEFLATE = '@x/exi/runtime/deflate';
-const LOCALS = ['r', 'w', 't', 'd', 'q', 'o', 's', 'n', 'v', 'x', 'k', 'i', 'b', 'keys', 'codec'];
+const LOCALS = [
+  'r',
+  'w',
+  't',
+  'd',
+  'q',
+  'o',
+  's',
+  'n',
+  'v',
+  'x',
+  'k',
+  'i',
+  'b',
+  'c',
+  'z',
+  'keys',
+  'codec',
+];
 
 /** Whether streams are bit-packed documents with a one-byte header, and nothing but their values. */
 const isPlain = (settings: Settings): boolean =>

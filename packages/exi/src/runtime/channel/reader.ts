@@ -195,6 +195,12 @@ export class ChannelReader {
 
   /** @internal An unsigned integer that counts bytes or characters, plus at most 2. */
   readLength(): number {
+    const first = this.packed(8);
+    return first < 128 ? first : this.#readLongLength();
+  }
+
+  #readLongLength(): number {
+    this.position -= 8;
     const length = this.readUnsigned();
     if (typeof length === 'number' && length - 2 <= this.limits.maxLength) return length;
     return this.#overLimit('maxLength', `a length of ${String(length).slice(0, 30)}`);

@@ -14,6 +14,8 @@ import {
 import type { ChannelOptions } from './reader.js';
 
 const BUFFER = 8192;
+/** Bit positions must fit 31 bits. */
+const MAX_BYTES = 2 ** 28 - 16;
 
 export function badValue(expected: string, value: unknown): never {
   throw new CodecError('invalid-value', { expected, found: describeValue(value) });
@@ -35,16 +37,18 @@ export function characterCount(text: string): number {
 export class ChannelWriter {
   /** @internal */
   byteAligned: boolean;
-  #buffer = new ArrayBuffer(256);
-  #view = new DataView(this.#buffer);
+  // What `packed` uses is not private: that bytecode is shorter, so V8 inlines more of its calls.
+  /** @internal */
+  view: DataView = new DataView(new ArrayBuffer(256));
+  /** @internal In bits, as `last` is: the last position at which a word fits. */
+  position: number = 0;
+  /** @internal */
+  last: number = 252 * 8;
+  /** @internal The latest bits. */
+  bits: number = 0;
   /** The first byte that has not been given out: results are views of the buffer. */
   #start = 0;
-  /** The byte that is being filled, and the last at which a word fits. */
-  #index = 0;
-  #lastIndex = 252;
-  /** The latest bits, of which the lowest `#used` are in the byte that is being filled. */
-  #bits = 0;
-  #used = 0;
+  #buffer = this.view.buffer;
 
   constructor(options: Pick<ChannelOptions, 'byteAligned'> = {}) {
     this.byteAligned = options.byteAligned ?? false;
@@ -52,41 +56,41 @@ export class ChannelWriter {
 
   /** Bits written so far. */
   get bitOffset(): number {
-    return (this.#index - this.#start) * 8 + this.#used;
+    return this.position - this.#start * 8;
   }
 
   /** @internal Up to 24 bits that are known to fit, whatever the alignment. */
   packed(value: number, count: number): void {
-    if (this.#index > this.#lastIndex) this.#grow();
-    const index = this.#index;
-    const total = this.#used + count;
-    const bits = (this.#bits << count) | value;
-    this.#view.setInt32(index, bits << (32 - total));
-    this.#bits = bits & 127;
-    this.#index = index + (total >> 3);
-    this.#used = total & 7;
+    if (this.position > this.last) this.grow();
+    const at = this.position;
+    this.view.setInt32(at >> 3, (this.bits = (this.bits << count) | value) << -((at & 7) + count));
+    this.position = at + count;
   }
 
-  #grow(): void {
-    const size = this.#index - this.#start;
-    const bytes = new Uint8Array(Math.max(BUFFER, size * 2));
+  /** @internal */
+  grow(): void {
+    const size = (this.position >> 3) - this.#start;
+    if (size >= MAX_BYTES)
+      throw new CodecError('limit', { reason: `a value or block is over ${MAX_BYTES} bytes` });
+    const bytes = new Uint8Array(Math.min(MAX_BYTES + 4, Math.max(BUFFER, size * 2)));
     if (size > 0) bytes.set(new Uint8Array(this.#buffer, this.#start, size));
     this.#buffer = bytes.buffer;
-    this.#view = new DataView(bytes.buffer);
+    this.view = new DataView(bytes.buffer);
     this.#start = 0;
-    this.#index = size;
-    this.#lastIndex = bytes.length - 4;
+    this.position = size * 8 + (this.position & 7);
+    this.last = (bytes.length - 4) * 8 + 7;
   }
 
   /** @internal Leaves the buffer if a caller has transferred it away with a result. */
   recover(): void {
-    if (this.#buffer.byteLength === 0) this.#grow();
+    if (this.#buffer.byteLength === 0) this.grow();
   }
 
   /** @internal Removes the complete bytes, and gives them. */
   drain(): Uint8Array {
-    const result = new Uint8Array(this.#buffer, this.#start, this.#index - this.#start);
-    this.#start = this.#index;
+    const end = this.position >> 3;
+    const result = new Uint8Array(this.#buffer, this.#start, end - this.#start);
+    this.#start = end;
     return result;
   }
 
@@ -95,23 +99,23 @@ export class ChannelWriter {
     const size =
       typeof value === 'number' && (value | 0) === value ? value ^ ((value >> 31) & -signs) : -1;
     if (size < 0 || size >= 0x4000) {
-      if (signs === 1) this.writeInteger(value);
-      else this.writeUnsigned(value);
-      this.packed(0, after);
+      this.#framedLarge(value, signs, after);
       return;
     }
-    const sign = (value as number) >>> 31;
-    if (size < 128) this.packed(((sign << 8) | size) << after, signs + 8 + after);
-    else
-      this.packed(
-        ((sign << 16) | 0x8000 | ((size & 127) << 8) | (size >> 7)) << after,
-        signs + 16 + after,
-      );
+    const width = size < 128 ? 8 : 16;
+    const octets = size < 128 ? size : 0x8000 | ((size & 127) << 8) | (size >> 7);
+    this.packed(((((value as number) >>> 31) << width) | octets) << after, signs + width + after);
+  }
+
+  #framedLarge(value: Integer, signs: number, after: number): void {
+    if (signs === 1) this.writeInteger(value);
+    else this.writeUnsigned(value);
+    this.packed(0, after);
   }
 
   /** Pads with zero bits to the next byte boundary. */
   align(): void {
-    if (this.#used > 0) this.packed(0, 8 - this.#used);
+    this.packed(0, -this.position & 7);
   }
 
   /** Gives what was written, padded to a byte, and starts again. */

@@ -137,8 +137,9 @@ export class BodyDecoder {
     const names = this.#names;
     const follows = this.#follows;
     const { maxDepth } = reader.limits;
-    const plain =
-      !this.#prefixes && !this.#grammars.settings.blocks && !this.#grammars.settings.selfContained;
+    const { view, end } = reader;
+    const isPacked =
+      !reader.byteAligned && !this.#prefixes && !this.#grammars.settings.selfContained;
     const { values } = this.#context;
     let state = this.#state;
     let eventStart = 0;
@@ -147,12 +148,17 @@ export class BodyDecoder {
         eventStart = reader.position;
         if (state.width < 0) state.ready();
         const { first } = state;
-        const code = reader.readBits(state.width);
-        const production =
-          code < first.length ? first[first.length - 1 - code]! : this.#later(state, code);
-        const { kind } = production;
+        const { width } = state;
+        const code =
+          isPacked && eventStart + width <= end
+            ? ((view.getInt32(eventStart >>> 3) << (eventStart & 7)) >>> 1) >>> (31 - width)
+            : -1;
         // The four events that make up nearly all of a document, without what few streams use.
-        if (plain && kind <= AT && code < first.length) {
+        const production =
+          code >= 0 && code < first.length ? first[first.length - 1 - code]! : undefined;
+        if (production !== undefined && production.kind <= AT) {
+          const { kind } = production;
+          reader.position = eventStart + width;
           const depth = this.#depth;
           if (kind === EE) {
             handler.endElement?.(names[depth - 1]!);
@@ -178,8 +184,9 @@ export class BodyDecoder {
           }
           continue;
         }
-        if (kind === ED && this.#outer.length === 0) break;
-        state = this.#event(production, state);
+        const other = this.#production(state);
+        if (other.kind === ED && this.#outer.length === 0) break;
+        state = this.#event(other, state);
         if (this.#undo.length > 0) this.#undo.length = 0;
         if (this.#channels?.size === this.#grammars.settings.blockSize) this.#endBlock();
       }

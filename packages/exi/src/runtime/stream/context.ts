@@ -9,7 +9,7 @@ export class Context {
   readonly names: NameTable;
   readonly values: ValueTable;
   readonly #grammars: Grammars;
-  readonly #elements = new Map<QName, State>();
+  readonly #elements: (State | undefined)[] = [];
 
   constructor(grammars: Grammars, undo?: (() => void)[]) {
     const { valueMaxLength, valuePartitionCapacity } = grammars.settings;
@@ -25,11 +25,9 @@ export class Context {
 
   /** The global grammar of an element: the schema's, or else a built-in one. */
   element(name: QName): State {
-    let state = this.#elements.get(name);
-    if (state === undefined) {
-      state = this.#grammars.globalElement(name) ?? this.#grammars.createBuiltIn();
-      this.#elements.set(name, state);
-    }
-    return state;
+    const elements = this.#elements;
+    while (elements.length <= name.id) elements.push(undefined);
+    return (elements[name.id] ??=
+      this.#grammars.globalElement(name) ?? this.#grammars.createBuiltIn());
   }
 }

@@ -39,12 +39,18 @@ export class InitialNames {
 /** Strings with compact identifiers, the first of which are shared with other streams. */
 class Partition<T> {
   #items: T[];
-  #byKey: Map<string, T>;
-  #shared = true;
+  readonly #initial: ReadonlyMap<string, T> | undefined;
+  readonly #initialSize: number;
+  readonly #keyOf: (item: T) => string;
+  /** The added strings, entered only when one is looked for: a reader seldom does. */
+  #added: Map<string, T> | undefined;
+  #entered: number;
 
-  constructor(items: T[], byKey: Map<string, T>) {
+  constructor(keyOf: (item: T) => string, items: T[] = [], byKey?: ReadonlyMap<string, T>) {
+    this.#keyOf = keyOf;
     this.#items = items;
-    this.#byKey = byKey;
+    this.#initial = byKey;
+    this.#initialSize = this.#entered = items.length;
   }
 
   get size(): number {
@@ -56,26 +62,22 @@ class Partition<T> {
   }
 
   find(key: string): T | undefined {
-    return this.#byKey.get(key);
+    for (; this.#entered < this.#items.length; this.#entered++) {
+      const item = this.#items[this.#entered]!;
+      (this.#added ??= new Map()).set(this.#keyOf(item), item);
+    }
+    return this.#initial?.get(key) ?? this.#added?.get(key);
   }
 
-  add(key: string, item: T, undo: (() => void)[] | undefined): T {
-    if (this.#shared) {
-      this.#items = [...this.#items];
-      this.#byKey = new Map(this.#byKey);
-      this.#shared = false;
-    }
-    // A stream may spell out again what the partition has.
-    const known = this.#byKey.get(key);
-    this.#items.push(known ?? item);
-    if (known === undefined) this.#byKey.set(key, item);
-    undo?.push(() => {
-      this.#items.pop();
-      if (known === undefined) this.#byKey.delete(key);
-    });
-    return known ?? item;
+  add(item: T, undo: (() => void)[] | undefined): T {
+    if (this.#items.length === this.#initialSize) this.#items = [...this.#items];
+    this.#items.push(item);
+    undo?.push(() => this.#items.pop());
+    return item;
   }
 }
+
+const localNameOf = ({ localName }: QName): string => localName;
 
 interface Uri {
   readonly namespace: string;
@@ -112,7 +114,7 @@ export class NameTable {
       this.#uris[id] = uri = {
         namespace,
         id,
-        names: new Partition(names, byName),
+        names: new Partition(localNameOf, names, byName),
         prefixes: undefined,
       };
     }
@@ -122,9 +124,9 @@ export class NameTable {
   #prefixes(uriId: number): NonNullable<Uri['prefixes']> {
     const uri = this.#uri(uriId);
     if (uri.prefixes === undefined) {
-      uri.prefixes = new Partition([], new Map());
+      uri.prefixes = new Partition(({ text }) => text);
       const text = INITIAL_PREFIXES[uriId];
-      if (text !== undefined) uri.prefixes.add(text, { text, id: 0 }, undefined);
+      if (text !== undefined) uri.prefixes.add({ text, id: 0 }, undefined);
     }
     return uri.prefixes;
   }
@@ -144,7 +146,7 @@ export class NameTable {
 
   #addUri(namespace: string): number {
     const id = this.#uris.length;
-    const uri = { namespace, id, names: new Partition<QName>([], new Map()), prefixes: undefined };
+    const uri = { namespace, id, names: new Partition(localNameOf), prefixes: undefined };
     this.#uris.push(uri);
     (this.#addedUris ??= new Map()).set(namespace, uri);
     this.added++;
@@ -158,7 +160,7 @@ export class NameTable {
   #addName({ namespace, names, id: uriId }: Uri, localName: string): QName {
     const id = this.#initial.all.length + this.added++;
     const name = { namespace, localName, id, uriId, localId: names.size };
-    return names.add(localName, name, this.#undo);
+    return names.add(name, this.#undo);
   }
 
   readUri(reader: ChannelReader): number {
@@ -217,7 +219,7 @@ export class NameTable {
       return prefixes.at(code - 1)?.text ?? reader.fail(`one of ${id} prefixes`, `number ${code}`);
     const text = reader.readString();
     this.added++;
-    return prefixes.add(text, { text, id }, this.#undo).text;
+    return prefixes.add({ text, id }, this.#undo).text;
   }
 
   writeDeclaredPrefix(writer: ChannelWriter, uriId: number, text: string): void {
@@ -226,6 +228,6 @@ export class NameTable {
     writer.writeBits(known ? known.id + 1 : 0, widthOf(prefixes.size + 1));
     if (known) return;
     writer.writeString(text);
-    prefixes.add(text, { text, id: prefixes.size }, undefined);
+    prefixes.add({ text, id: prefixes.size }, undefined);
   }
 }

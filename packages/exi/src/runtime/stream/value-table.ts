@@ -52,6 +52,15 @@ export class ValueTable {
       const id = reader.readBits(widthOf(this.#global.length));
       return id < this.#global.length ? this.#global[id]! : unassigned(reader, id);
     }
+    return this.#readLiteral(reader, name, length, set);
+  }
+
+  #readLiteral(
+    reader: ChannelReader,
+    name: number,
+    length: number,
+    set: CharacterSet | undefined,
+  ): string {
     const text = reader.readCharacters(length - 2, set);
     if (length > 2 && length - 2 <= this.#maxLength) {
       if (this.#nextId >= reader.limits.maxItems) {
