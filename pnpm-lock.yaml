@@ -331,6 +331,9 @@ importers:
       '@x/rtp':
         specifier: workspace:^
         version: link:../rtp
+      '@x/t38':
+        specifier: workspace:^
+        version: link:../t38
     devDependencies:
       '@x/audio':
         specifier: workspace:*

@@ -1,0 +1,133 @@
+// Here and in h323.ts the protocols are told apart. Calls are routed and bridged without knowing.
+import { formatCallUri, formats, parseCallUri } from '@x/call';
+import type { CallUri, DialOptions, Endpoint, Environment, Events, MediaFormat } from '@x/call';
+import { createIax2Endpoint } from '@x/iax2';
+import { createLineEndpoint, type Line } from '@x/lid';
+import type { Address } from '@x/rtp';
+import { createSipEndpoint } from '@x/sip';
+import type { Config, RegistrationConfig } from './config/schema.js';
+import { createH323 } from './h323.js';
+import type { Peers } from './peers.js';
+
+export interface Protocol {
+  readonly endpoint: Endpoint;
+  readonly formats: readonly MediaFormat[];
+  /** Of the calls that it places, unless a route says. */
+  readonly encryption?: DialOptions['encryption'];
+  register?(registration: RegistrationConfig): Events<{ registered: []; failed: [error: Error] }>;
+  /** The URI at which a peer has registered. */
+  locate?(peer: string, extension: string | undefined): string | undefined;
+}
+
+export interface Wiring {
+  readonly config: Config;
+  readonly environment: Environment;
+  readonly peers: Peers;
+  readonly lines: readonly Line[];
+  readonly onRefusal: (protocol: string, error: Error, source: Address) => void;
+}
+
+const audioOf = ({ media }: Config): MediaFormat[] => media.codecs.map((name) => formats[name]);
+
+const rtpFormatsOf = (config: Config): MediaFormat[] => [
+  ...audioOf(config),
+  ...(config.media.video ? [formats.h263] : []),
+  ...(config.media.fax ? [formats.t38] : []),
+];
+
+/** A call has two legs and may be placing a third, all in one protocol. */
+const legLimit = ({ maxCalls }: Config): number => 3 * maxCalls;
+
+function accountAt(
+  { registrations }: Config,
+  scheme: string,
+  { host, port }: Pick<CallUri, 'host' | 'port'>,
+  user?: string,
+): (RegistrationConfig & { user: string }) | undefined {
+  const accounts = registrations.map((registration) => ({
+    registration,
+    uri: parseCallUri(registration.uri),
+  }));
+  const found = accounts.find(
+    ({ uri }) =>
+      uri.scheme.startsWith(scheme) &&
+      uri.host.toLowerCase() === host.toLowerCase() &&
+      uri.port === port &&
+      (user ?? uri.user) === uri.user,
+  );
+  return found && { ...found.registration, user: found.uri.user! };
+}
+
+function sip({ config, environment, peers, onRefusal }: Wiring): Protocol {
+  const { media, publicAddress } = config;
+  const own = rtpFormatsOf(config);
+  const endpoint = createSipEndpoint({
+    ...config.sip,
+    environment,
+    formats: own,
+    maxCalls: legLimit(config),
+    ports: media.ports,
+    detectInBand: media.detectInBand,
+    publicHost: publicAddress,
+    admit: ({ host }) => peers.admission('sip', host),
+    passwordOf: (name, { host }) => peers.passwordOf('sip', name, host),
+    credentials(challenger) {
+      const { password, user = '', username = user } = accountAt(config, 'sip', challenger) ?? {};
+      return password === undefined ? undefined : { username, password };
+    },
+    onDiscard: onRefusal.bind(undefined, 'sip'),
+  });
+  return {
+    endpoint,
+    formats: own,
+    encryption: config.sip.encryption === 'required' ? 'required' : 'off',
+    register: ({ uri, username, password }) => endpoint.register(uri, { username, password }),
+    locate: (peer) => endpoint.locate(peer),
+  };
+}
+
+function iax2({ config, environment, peers }: Wiring): Protocol {
+  const own = audioOf(config);
+  const endpoint = createIax2Endpoint({
+    ...config.iax2,
+    environment,
+    formats: own,
+    maxCalls: legLimit(config),
+    users: { get: (name) => peers.passwordOf('iax2', name) },
+    guests: ({ host }) => peers.admission('iax2', host) === 'allow',
+    password: (uri) => accountAt(config, 'iax2', uri, uri.user)?.password,
+  });
+  return {
+    endpoint,
+    formats: own,
+    encryption: config.iax2.encryption === 'required' ? 'required' : 'off',
+    register: ({ uri, password }) => endpoint.register(uri, { password }),
+    locate(peer, path) {
+      const address = endpoint.registrar.addresses().get(peer);
+      const allowed = address && peers.passwordOf('iax2', peer, address.host) !== undefined;
+      return allowed ? formatCallUri({ scheme: 'iax2', host: peer, path }) : undefined;
+    },
+  };
+}
+
+function line({ config, environment, lines }: Wiring): Protocol {
+  const own = audioOf(config);
+  const endpoint = createLineEndpoint({ environment, formats: own });
+  for (const [i, { name, number = name }] of config.lines.entries())
+    endpoint.addLine(lines[i]!, { number });
+  return { endpoint, formats: own };
+}
+
+/** By URI scheme. An endpoint that is never used opens no socket. */
+export function createProtocols(wiring: Wiring): ReadonlyMap<string, Protocol> {
+  const both = sip(wiring);
+  return new Map(
+    Object.entries({
+      sip: both,
+      sips: both,
+      h323: createH323(wiring, rtpFormatsOf(wiring.config), legLimit(wiring.config)),
+      iax2: iax2(wiring),
+      line: line(wiring),
+    }),
+  );
+}

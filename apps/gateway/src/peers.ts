@@ -1,0 +1,60 @@
+import { BlockList } from 'node:net';
+import { parseCallUri, type Connection } from '@x/call';
+import { canonicalHost } from '@x/rtp';
+import type { PeerConfig } from './config/schema.js';
+
+export type Peer = Pick<PeerConfig, 'name' | 'maxCalls'>;
+
+/** Who may place calls: a listed address, an account with its password, or a line of the gateway's. */
+export class Peers {
+  readonly #entries: readonly (PeerConfig & { readonly subnets: BlockList })[];
+
+  constructor(peers: readonly PeerConfig[]) {
+    this.#entries = peers.map((peer) => {
+      const subnets = new BlockList();
+      for (const { address, prefix, family } of peer.address)
+        subnets.addSubnet(address, prefix, family);
+      return { ...peer, subnets };
+    });
+  }
+
+  /** With `host`, only if the account may be used from there. */
+  passwordOf(protocol: string, name: string, host?: string): string | undefined {
+    const possible = host === undefined ? this.#entries : this.#at(protocol, host);
+    return possible.find((peer) => peer.name === name && speaks(peer, protocol))?.password;
+  }
+
+  /** What a caller at this address has to do. */
+  admission(protocol: string, host: string): 'allow' | 'challenge' | 'refuse' {
+    const possible = this.#at(protocol, host);
+    if (possible.some(({ password }) => password === undefined)) return 'allow';
+    return possible.length > 0 ? 'challenge' : 'refuse';
+  }
+
+  /** The peer at the far end of a leg. `account` is the one whose registration the leg was dialled to. */
+  identify(leg: Connection, account: string | undefined = leg.authenticatedAs): Peer | undefined {
+    if (leg.protocol === 'line') return lineOf(leg);
+    const possible = leg.remoteAddress ? this.#at(leg.protocol, leg.remoteAddress.host) : [];
+    return (
+      possible.find(({ name }) => name === account) ??
+      possible.find(({ password }) => password === undefined)
+    );
+  }
+
+  #at(protocol: string, source: string): PeerConfig[] {
+    const host = canonicalHost(source);
+    const family = host.includes(':') ? 'ipv6' : 'ipv4';
+    return this.#entries.filter(
+      (peer) =>
+        speaks(peer, protocol) && (peer.address.length === 0 || peer.subnets.check(host, family)),
+    );
+  }
+}
+
+const speaks = ({ protocols }: PeerConfig, protocol: string): boolean =>
+  protocols?.includes(protocol) ?? true;
+
+function lineOf({ caller, called }: Connection): Peer | undefined {
+  const uri = [called.uri, caller.uri].find((own) => own?.startsWith('line:'));
+  return uri === undefined ? undefined : { name: parseCallUri(uri).host };
+}
