@@ -7,6 +7,7 @@ export {
   isPadded,
 } from './runtime/canonical.js';
 export { Context } from './runtime/context.js';
+export { sameItems, sameValue } from './runtime/equality.js';
 export { externalFromWire, externalToWire } from './runtime/external.js';
 export { isGeneralizedTime, isIri, isRelativeIri, isUtcTime } from './runtime/formats.js';
 export {
@@ -41,6 +42,7 @@ export {
   textToOctets,
   textToUtf8,
   violateAlphabet,
+  wellFormed,
 } from './runtime/text.js';
 export { formatTime } from './runtime/time.js';
 export type { CalendarDate, DateScale, Time, TimeOfDay, TimePoint } from './runtime/time.js';

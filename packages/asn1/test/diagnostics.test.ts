@@ -119,3 +119,12 @@ test('damaged text gives a schema or diagnostics, and nothing else', () => {
   );
   expect(refused).toBeGreaterThan(1000);
 });
+
+test.each([
+  ['Basik=Date', 'a time has no property Basik; did you mean Basic?'],
+  ['Time=HMSF', 'Time cannot be HMSF: it is one of H, HM, HMS, HFn, HMFn, HMSFn'],
+  ['Date=Y Date=YM', 'Date is set twice'],
+])('SETTINGS "%s" is refused', (settings, message) => {
+  const found = diagnosticsOf(moduleOf(`T ::= TIME (SETTINGS "${settings}")`));
+  expect(found.map((each) => each.message)).toEqual([message]);
+});

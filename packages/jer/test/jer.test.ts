@@ -154,3 +154,14 @@ test('damaged text is taken only if it is JSON, and otherwise gives a CodecError
     { seed: 8, numRuns: 2000 },
   );
 });
+
+test.each(['UTF8String', 'UniversalString'])('a %s has no lone surrogate', (type) => {
+  const codec = codecOf(`SEQUENCE { a ${type} }`);
+  expect(codec.decode('{"a":"\\ud83d\\ude00"}')).toEqual({ a: '😀' });
+  expect(() => codec.decode('{"a":"\\ud83d"}')).toThrow(
+    expect.objectContaining({ code: 'malformed', path: 'a' }),
+  );
+  expect(() => codec.encode({ a: '\ud83d' })).toThrow(
+    expect.objectContaining({ code: 'invalid-value', path: 'a' }),
+  );
+});

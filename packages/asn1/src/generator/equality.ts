@@ -1,5 +1,5 @@
 import { join, js, literal, ownMember, type Code } from '@x/codegen';
-import type { Component, Type } from '../model.js';
+import type { Component, ListType, Type } from '../model.js';
 import type { Generator } from './generator.js';
 
 const all = (tests: Code[]): Code => js`(${join(tests, js` && `)})`;
@@ -19,6 +19,14 @@ function equalsComponent(g: Generator, component: Component, value: Code, expect
   return isDefault ? js`(${value} === undefined || ${same})` : same;
 }
 
+/** X.680 28.3: the order of a SET OF has no meaning. */
+function equalsInAnyOrder(g: Generator, type: ListType, value: Code, expected: unknown[]): Code {
+  const tests = expected.map(
+    (item) => js`(item) => ${equals(g, g.type(type.element), js`item`, item)}`,
+  );
+  return g.call('sameItems', value, js`[${join(tests)}]`);
+}
+
 /** An expression: whether `value`, which may be anything at all, is the constant `expected`. */
 export function equals(g: Generator, type: Type, value: Code, expected: unknown): Code {
   if (typeof expected !== 'object' || expected === null) {
@@ -32,8 +40,11 @@ export function equals(g: Generator, type: Type, value: Code, expected: unknown)
   switch (type.kind) {
     case 'external':
       return equals(g, g.type(type.value), value, expected);
-    case 'sequenceOf':
-    case 'setOf': {
+    case 'setOf':
+      if ((expected as unknown[]).length > 1)
+        return equalsInAnyOrder(g, type, value, expected as unknown[]);
+      return equals(g, { ...type, kind: 'sequenceOf' }, value, expected);
+    case 'sequenceOf': {
       const items = (expected as unknown[]).map((item, i) =>
         equals(g, g.type(type.element), js`${value}[${i}]`, item),
       );
@@ -66,7 +77,7 @@ export function equals(g: Generator, type: Type, value: Code, expected: unknown)
     case 'open':
       return type.keys.length === 0 && type.rows[0]
         ? equals(g, g.type(type.rows[0].use), value, expected)
-        : js`false`;
+        : g.call('sameValue', value, sharedConstant(g, 'VALUE', expected));
     default:
       return js`false`;
   }

@@ -1,7 +1,7 @@
 import { join, js, literal, type Code } from '@x/codegen';
-import type { KeyPath, OpenType, Type, TypeUse } from '../model.js';
+import type { Component, KeyPath, OpenType, Type, TypeUse } from '../model.js';
 import type { Field } from './components.js';
-import { equals } from './equality.js';
+import { equals, sharedConstant } from './equality.js';
 import type { Generator } from './generator.js';
 
 function parameter(type: Type, { up, names }: KeyPath): Code {
@@ -9,6 +9,17 @@ function parameter(type: Type, { up, names }: KeyPath): Code {
     (key) => key.up === up && key.names.join() === names.join(),
   );
   return index === undefined || index < 0 ? js`undefined` : js`k${index}`;
+}
+
+/** The key at `names` inside the `value` of `holder`, or inside its default when that is absent. */
+function keyWithin(g: Generator, holder: Component, value: Code, [name, ...rest]: string[]): Code {
+  const type = g.type(holder.use);
+  if (name === undefined || !('components' in type)) return value;
+  const whole = holder.default
+    ? js`(${value} ?? ${sharedConstant(g, 'DEFAULT', holder.default.value)})`
+    : value;
+  const inner = type.components.find((component) => component.name === name)!;
+  return keyWithin(g, inner, js`${whole}?.[${name}]`, rest);
 }
 
 /** The keys that the function of `parent` passes to that of a type inside it. */
@@ -21,10 +32,8 @@ export function keyArguments(
   return (g.type(child).outerKeys ?? []).map(({ up, names }) => {
     if (!('components' in parent)) return parameter(parent, { up, names });
     if (up > 0) return parameter(parent, { up: up - 1, names });
-    const local = fields.find(({ name }) => name === names[0])?.local;
-    return local
-      ? names.slice(1).reduce((outer, name) => js`${outer}?.[${name}]`, local)
-      : js`undefined`;
+    const field = fields.find(({ name }) => name === names[0]);
+    return field ? keyWithin(g, field, field.local, names.slice(1)) : js`undefined`;
   });
 }
 
@@ -50,7 +59,12 @@ export function switchOnRow(g: Generator, type: OpenType, selected: (use: TypeUs
       ${selected(use)}
     }`,
     );
-    return js`switch (${keys[0]}) {
+    // An encoder takes a small bigint for a number.
+    const key =
+      g.type(type.keys[0]!.use).kind === 'integer'
+        ? js`typeof ${keys[0]} === "bigint" ? ${g.call('narrow', keys[0])} : ${keys[0]}`
+        : keys[0];
+    return js`switch (${key}) {
       ${cases}
     }`;
   }

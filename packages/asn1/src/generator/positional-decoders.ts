@@ -21,6 +21,15 @@ export interface Preamble {
   readonly isSet: (field: Field) => Code;
 }
 
+interface Layout {
+  readonly fields: Field[];
+  /** Those that are sent before a key that selects a type in them. */
+  readonly late: Field[];
+}
+
+/** An addition outside a group is an open type of its own. */
+const isWrapped = ({ addition, grouped }: Field): boolean => addition !== undefined && !grouped;
+
 /**
  * Generates `decode(r)` for each type in PER or OER. In them `d` is the depth of the path, `p` where
  * the last inline field began, and `v` the result. The tracing variant differs only by calls to its
@@ -127,45 +136,45 @@ export abstract class PositionalDecoders {
     return this.part(type, field.use, js`${field.name}`, field.local, wrapped, fields);
   }
 
+  /** A field in `late` is only skimmed here, as its key is still to come. */
+  #field(type: SequenceType, field: Field, { fields, late }: Layout): Code {
+    if (!late.includes(field)) return this.component(type, field, fields, isWrapped(field));
+    return js`at${field.local} = r.pos, end${field.local} = r.end;
+      r.skim(() => {
+        ${this.untraced().component(type, field, fields, isWrapped(field))}
+      });`;
+  }
+
+  /** Not within another skim, or a recursive type would double the work at each level. */
+  #reread(type: SequenceType, field: Field, fields: Field[]): Code {
+    return js`if (at${field.local} >= 0 && !r.skimming) {
+      const after = r.pos, afterEnd = r.end;
+      r.pos = at${field.local}, r.end = end${field.local};
+      ${this.component(type, field, fields, isWrapped(field))}
+      r.pos = after, r.end = afterEnd;
+    }`;
+  }
+
   /** X.691 19.2 to 19.5, X.696 16.2 and 16.3: a bit for each optional field, then the fields. */
-  protected fields(type: SequenceType, run: Field[], fields: Field[], extensible: boolean): Code {
-    const { read: preamble, isSet } = this.preamble(run, fields, extensible);
-    // A field whose key comes after it is read twice: without the key, and then with it.
-    const late = run.filter((field, i) =>
-      keyFields(this.g, field, run).some((other) => run.indexOf(other) > i),
-    );
-    const read = (field: Field): Code => this.component(type, field, fields, false);
-    const ifPresent = (field: Field, statements: Code): Code =>
+  #fields(type: SequenceType, run: Field[], layout: Layout, extensible: boolean): Code {
+    const { read: preamble, isSet } = this.preamble(run, layout.fields, extensible);
+    const read = (field: Field): Code =>
       field.optional
         ? js`if (${isSet(field)}) {
-        ${statements}
+        ${this.#field(type, field, layout)}
       }`
-        : statements;
-    const firstPass = (field: Field): Code => js`const at${field.local} = r.pos;
-      ${ifPresent(field, this.untraced().component(type, field, fields, false))}`;
-    return js`${[
-      preamble,
-      run.map((field) => (late.includes(field) ? firstPass(field) : ifPresent(field, read(field)))),
-      late.map((field) =>
-        ifPresent(
-          field,
-          js`const after${field.local} = r.pos;
-        r.pos = at${field.local};
-        ${read(field)}
-        r.pos = after${field.local};`,
-        ),
-      ),
-    ]}`;
+        : this.#field(type, field, layout);
+    return js`${[preamble, run.map(read)]}`;
   }
 
   /** X.691 19.7 to 19.9, X.696 16.4 and 16.5. */
-  #additions(type: SequenceType, fields: Field[]): Code {
-    const additions = additionsOf(fields);
+  #additions(type: SequenceType, layout: Layout): Code {
+    const additions = additionsOf(layout.fields);
     const readAddition = (group: Field[]): Code => {
       const [first] = group;
-      if (first && !first.grouped) return this.component(type, first, fields, true);
+      if (first && !first.grouped) return this.#field(type, first, layout);
       return js`const outer = r.up(d).open();
-        ${this.fields(type, group, fields, false)}
+        ${this.#fields(type, group, layout, false)}
         r.up(d).close(outer);`;
     };
     const names = additions.map((group) => group.map(({ name }) => name).join('+'));
@@ -193,11 +202,18 @@ export abstract class PositionalDecoders {
     const extensible = type.insertionPoint !== undefined;
     const identification = predefinedIdentification(type);
     const root = rootFields(this.g, type, fields);
+    const sent = [...root, ...additionsOf(fields).flat()];
+    const late = sent.filter((field, i) =>
+      keyFields(this.g, field, sent).some((key) => sent.indexOf(key) > i),
+    );
+    const layout = { fields, late };
     return js`${[
       declareFields(type, fields),
       identification !== undefined && js`${fields[0]!.local} = ${literal(identification)};`,
-      this.fields(type, root, fields, extensible),
-      extensible && this.#additions(type, fields),
+      late.map(({ local }) => js`let at${local} = -1, end${local};`),
+      this.#fields(type, root, layout, extensible),
+      extensible && this.#additions(type, layout),
+      late.map((field) => this.#reread(type, field, fields)),
       buildObject(type, fields),
     ]}`;
   }

@@ -1,7 +1,7 @@
 import { stringFacts } from '../builtins.js';
 import { Fault } from '../diagnostics.js';
 import type { Check, Integer, Ranges, TimeSettings } from '../model.js';
-import { add, intersect, union } from '../ranges.js';
+import { add, covers, hull, intersect, union } from '../ranges.js';
 import type { ConstraintSyntax, Elements, RangeEnd, ValueSyntax } from '../syntax/ast.js';
 import type { Token } from '../syntax/lexer.js';
 import { evaluateAlphabet } from './alphabet.js';
@@ -9,6 +9,7 @@ import { allOf, anyOf, not } from './checks.js';
 import { evaluateComponents } from './inner-subtyping.js';
 import type { Scope, Subtype, TypeNode } from './meaning.js';
 import { translatePattern } from './pattern.js';
+import { parseSettings } from './time-settings.js';
 import { builtinByName, INTEGER, resolveType } from './types.js';
 import { resolveValue } from './values.js';
 
@@ -81,7 +82,7 @@ function evaluateRange(
   type: TypeNode,
   { at, min, max }: Elements & { kind: 'range' },
 ): Subtype {
-  const end = ({ value }: RangeEnd, otherwise: number): Integer =>
+  const end = ({ value }: RangeEnd, otherwise: Integer): Integer =>
     value ? (resolveValue(scope, type, value) as Integer) : otherwise;
   // Ranges of times are left to the application.
   if (type.body.kind === 'time') return {};
@@ -89,7 +90,14 @@ function evaluateRange(
     const hint = type.body.kind === 'string' ? '; write FROM or SIZE before it' : '';
     throw new Fault(at, `a range applies only to INTEGER and REAL${hint}`);
   }
-  const [low, high] = [end(min, -Infinity), end(max, Infinity)];
+  // X.680 51.4.3, 51.4.4: `MIN<` and `<MAX` leave out the ends of the parent type.
+  const parent =
+    (min.open && !min.value) || (max.open && !max.value) ? type.subtype?.().numbers : undefined;
+  const [least, most] = parent?.length ? hull(parent) : [-Infinity, Infinity];
+  const [low, high] = [
+    end(min, min.open ? least : -Infinity),
+    end(max, max.open ? most : Infinity),
+  ];
   if (low > high) throw new Fault(at, `this range is empty: ${low} is above ${high}`);
   if (type.body.kind === 'integer')
     return integerRange(add(low, Number(min.open)), add(high, -Number(max.open)));
@@ -124,7 +132,8 @@ function evaluateSize(scope: Scope, type: TypeNode, at: Token, syntax: Constrain
   if (!['bitString', 'octetString', 'string', 'sequenceOf', 'setOf'].includes(body.kind)) {
     throw new Fault(at, 'SIZE applies only to strings, SEQUENCE OF and SET OF');
   }
-  const { root, check, numbers, extensible } = evaluateInner(scope, INTEGER, syntax);
+  const natural: TypeNode = { ...INTEGER, subtype: () => integerRange(0, Infinity) };
+  const { root, check, numbers, extensible } = evaluateInner(scope, natural, syntax);
   const sizes = numbers && intersect(numbers, [[0, Infinity]]);
   const asSize = (c: Check | undefined): Check | undefined =>
     c?.kind === 'range'
@@ -150,21 +159,27 @@ function evaluateContained(
   }
   // X.680 51.3: its root, and not its extensibility.
   const { root, numbers, alphabet, settings, parts } = contained.subtype?.() ?? {};
-  return { ...exactly(root), settings, parts, ...(isVisible(type) && { numbers, alphabet }) };
+  const stated = {
+    ...exactly(root),
+    settings,
+    parts,
+    ...(isVisible(type) && { numbers, alphabet }),
+  };
+  if (type.body.kind !== 'string' || contained.body.kind !== 'string') return stated;
+  // Another string type brings its own repertoire, as in IA5String (NumericString).
+  const { alphabet: ranges, width } = stringFacts[contained.body.name];
+  const own = stringFacts[type.body.name].alphabet;
+  if (width === 'opaque' || covers(ranges, own)) return stated;
+  const shared = intersect(ranges, own);
+  const repertoire = exactly({ kind: 'alphabet', ranges: shared });
+  return intersectSubtypes([
+    stated,
+    { ...repertoire, ...(isVisible(type) && { alphabet: shared }) },
+  ]);
 }
 
 function resolveText(scope: Scope, syntax: ValueSyntax): string {
   return resolveValue(scope, builtinByName('UniversalString'), syntax) as string;
-}
-
-function parseSettings(at: Token, text: string): TimeSettings {
-  const pairs = text
-    .trim()
-    .split(/\s+/)
-    .map((pair) => pair.split('='));
-  if (pairs.some((pair) => pair.length !== 2))
-    throw new Fault(at, 'expected settings such as "Basic=Date Date=YMD"');
-  return Object.fromEntries(pairs) as TimeSettings;
 }
 
 /** What a set of elements (X.680 50, 51) permits of `type`, and what PER sees of that. */
@@ -194,6 +209,9 @@ export function evaluateElements(scope: Scope, type: TypeNode, elements: Element
       return { ...from, root: allOf([from.root, rest]), check: allOf([from.check, rest]) };
     }
     case 'value':
+      // The parser cannot tell the type NULL from its value.
+      if (body.kind === 'open' && elements.value.kind === 'literal' && at.text === 'NULL')
+        return evaluate({ kind: 'type', at, type: { kind: 'builtin', at, name: 'NULL' } });
       return singleValue(type, resolveValue(scope, type, elements.value));
     case 'range':
       return evaluateRange(scope, type, elements);

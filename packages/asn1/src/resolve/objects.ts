@@ -117,6 +117,8 @@ export function resolveObjectSet(scope: Scope, of: ClassNode, syntax: ValueSynta
     }
     throw new Fault(elements.at, 'expected an object or an object set');
   };
-  const objects = [...new Set(collect(parseSet(scope, syntax)))];
+  // X.681 has no `{}`, but published modules write it for a set with nothing in it.
+  const isEmpty = syntax.kind === 'block' && syntax.span.start === syntax.span.end;
+  const objects = isEmpty ? [] : [...new Set(collect(parseSet(scope, syntax)))];
   return { is: 'objectSet', of, objects, extensible };
 }

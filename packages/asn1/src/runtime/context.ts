@@ -31,6 +31,8 @@ export abstract class Context {
   readonly path: PathSegment[] = [''];
   /** List items so far. */
   items: number = 0;
+  /** Inside {@link skim}. */
+  skimming: boolean = false;
 
   /** Says where a position is, in the terms of an error. */
   protected abstract where(position: number): CodecErrorDetails;
@@ -60,6 +62,22 @@ export abstract class Context {
     return this;
   }
 
+  /**
+   * Runs `read` only to find where a value ends. Open types stay undecoded, and violations and
+   * items wait for the reading that follows.
+   */
+  skim(read: () => void): void {
+    const { lazy, skimming, items } = this;
+    this.lazy = this.skimming = true;
+    try {
+      read();
+    } finally {
+      this.lazy = lazy;
+      this.skimming = skimming;
+    }
+    if (!skimming) this.items = items;
+  }
+
   /** Counts list items against the limit, before they are allocated. */
   spend(items: number): void {
     if ((this.items += items) > this.limits.maxItems) {
@@ -77,6 +95,7 @@ export abstract class Context {
 
   /** Throws `error`, unless the caller listens for violations. */
   excuse(error: CodecError): void {
+    if (this.skimming) return;
     if (!this.options.onViolation) throw error;
     this.options.onViolation(error);
   }

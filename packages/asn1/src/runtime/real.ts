@@ -31,7 +31,7 @@ function binaryReal(bytes: Uint8Array): number {
   let from = end;
   while (from < bytes.length - 1 && bytes[from] === 0) from++;
   // Octets beyond the sixteenth can only tip the rounding.
-  const mantissa = bytes.slice(from, from + 16);
+  const mantissa = Uint8Array.from(bytes.subarray(from, from + 16));
   const dropped = bytes.subarray(from + 16);
   if (dropped.some((byte) => byte !== 0)) mantissa[15]! |= 1;
   const exponent = Number(integerFromBytes(bytes.subarray(start, end), true)) * bitsPerDigit;

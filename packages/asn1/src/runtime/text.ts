@@ -52,11 +52,16 @@ export function textFromUtf8(bytes: Uint8Array, start: number, end: number): str
 
 export function textToUtf8(text: string): Uint8Array {
   if (text.length <= 64 && !/[^ -~]/.test(text)) return textToOctets(text);
-  if (!/\p{Cs}/u.test(text)) return utf8.encode(text);
-  throw new CodecError('invalid-value', {
-    expected: 'Unicode text',
-    found: 'half of a surrogate pair',
-  });
+  return utf8.encode(wellFormed(text));
+}
+
+/** Refuses a lone surrogate, which is no character of Unicode. */
+export function wellFormed(
+  text: string,
+  code: 'invalid-value' | 'malformed' = 'invalid-value',
+): string {
+  if (!/\p{Cs}/u.test(text)) return text;
+  throw new CodecError(code, { expected: 'Unicode text', found: 'half of a surrogate pair' });
 }
 
 export function countCodePoints(text: string): number {

@@ -110,7 +110,8 @@ export function parseType(cursor: Cursor): TypeSyntax {
   return cursor.nested(() => {
     let type = parseUnconstrained(cursor);
     const takesTable =
-      type.kind === 'instanceOf' || (type.kind === 'reference' && type.fields.length > 0);
+      type.kind === 'instanceOf' ||
+      (type.kind === 'reference' && type.at.kind === 'upper' && type.fields.length > 0);
     while (cursor.is('(')) {
       type = {
         kind: 'constrained',

@@ -22,7 +22,7 @@ import {
   type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, key, literal, type Code } from '@x/codegen';
-import { fixedSizeOf } from './plan.js';
+import { fixedSizeOf, isUnicode } from './plan.js';
 
 function simpleValue(g: Generator, type: Type, reader: Code): Code {
   switch (type.kind) {
@@ -46,6 +46,7 @@ function simpleValue(g: Generator, type: Type, reader: Code): Code {
     case 'relativeOid':
       return js`${reader}.oid(${type.kind === 'relativeOid'})`;
     case 'string':
+      if (isUnicode(type)) return g.call('wellFormed', js`${reader}.string()`, 'malformed');
       return stringFacts[type.name].width === 'opaque'
         ? js`${reader}.opaqueString()`
         : js`${reader}.string()`;

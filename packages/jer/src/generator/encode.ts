@@ -22,7 +22,7 @@ import {
   type TypeUse,
 } from '@x/asn1/generator';
 import { join, js, literal, type Code } from '@x/codegen';
-import { fixedSizeOf } from './plan.js';
+import { fixedSizeOf, isUnicode } from './plan.js';
 
 /** Statements that check a value, and the expression for its JSON. */
 interface Piece {
@@ -51,6 +51,7 @@ function simpleJson(g: Generator, type: Type, value: Code, writer: Code): Code {
     case 'relativeOid':
       return js`${writer}.oid(${value}, ${type.kind === 'relativeOid'})`;
     case 'string':
+      if (isUnicode(type)) return js`${writer}.string(${g.call('wellFormed', value)})`;
       return stringFacts[type.name].width === 'opaque'
         ? js`${writer}.opaqueString(${value})`
         : js`w.string(${value})`;

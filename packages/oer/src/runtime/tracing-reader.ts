@@ -56,6 +56,12 @@ export class TracingReader extends OerReader {
     return count;
   }
 
+  override skim(read: () => void): void {
+    const { length } = this.tracer.fields;
+    super.skim(read);
+    this.tracer.fields.length = length;
+  }
+
   protected override abandon(depth: number): void {
     super.abandon(depth);
     this.tracer.abandon(this.pos * 8, depth + 1);

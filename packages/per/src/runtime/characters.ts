@@ -28,6 +28,8 @@ function readCarefully(
       isReported = true;
       code = value;
     }
+    if (alphabet.wide && code >= 0xd800 && code <= 0xdfff)
+      throw input.error('malformed', { expected, found: describeCharacter(code) }, position);
     text += String.fromCodePoint(code);
   }
   return text;

@@ -64,6 +64,12 @@ export class TracingReader extends PerReader {
     return this.note('length', this.pos, super.boundedLength(min, max));
   }
 
+  override skim(read: () => void): void {
+    const { length } = this.tracer.fields;
+    super.skim(read);
+    this.tracer.fields.length = length;
+  }
+
   protected override abandon(depth: number): void {
     super.abandon(depth);
     this.tracer.abandon(this.offsetOf(this.pos), depth + 1);

@@ -13,6 +13,7 @@ import {
   textToUtf8,
   unknownItemNumber,
   unknownName,
+  wellFormed,
   wrongShape,
   type Integer,
   type UnknownAdditions,
@@ -150,7 +151,7 @@ export class PerWriter extends BitOutput {
     extensible: boolean = false,
   ): void {
     const { bits, wide } = alphabet;
-    const count = wide ? countCodePoints(value) : value.length;
+    const count = wide ? countCodePoints(wellFormed(value)) : value.length;
     const isBounded = this.length(count, min, max, extensible);
     if (isBounded && isPadded(min, max, bits, true)) this.align();
     if (isBounded) writeCharacters(this, alphabet, value, 0, count);
