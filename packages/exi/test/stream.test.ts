@@ -172,6 +172,16 @@ test('a large count costs nothing', () => {
   ).toBe('806c');
 });
 
+test('counts stay exact past the states that a type keeps', () => {
+  const schema = schemaOf(
+    '<xs:element name="a"><xs:complexType><xs:sequence><xs:element name="b" type="xs:boolean" maxOccurs="40000"/></xs:sequence></xs:complexType></xs:element>',
+  );
+  const exi = createExi({ schema, strict: true });
+  const document = (count: number) => `<a>${'<b>true</b>'.repeat(count)}</a>`;
+  expect(exi.decodeXml(exi.encodeXml(document(40000))) === document(40000)).toBe(true);
+  expect(() => exi.encodeXml(document(40001))).toThrow(/expected EE, found the element b/);
+});
+
 test.each<[object, RegExp]>([
   [{ strict: true, preserve: ['comments'] }, /strict and preserving comments/],
   [{ compression: true, selfContained: true }, /selfContained and compression/],

@@ -44,7 +44,6 @@ function beside(location: string, from: string): { name: string; text: Buffer } 
 function grammarsOf(path: string): SavedGrammars {
   if (!grammars.has(path)) {
     const schema = compileXsd([{ name: corpusPath('exi', path), text: read(path) }], {
-      lenient: true,
       resolve: beside,
     });
     grammars.set(path, JSON.parse(JSON.stringify(saveGrammars(schema))) as SavedGrammars);

@@ -27,6 +27,7 @@ async function encode(terminal: Terminal, file: string | undefined, flags: Flags
 
   function convert(input: Uint8Array | string, warn: (message: string) => void): Uint8Array {
     const text = decodeText(input);
+    if (text.trim() === '') throw new Failure('the input is empty');
     const isXml = flags.format ? flags.format === 'xml' : text.trimStart().startsWith('<');
     const json = isXml ? undefined : parseJson(text);
     const encodeAs = (
@@ -48,11 +49,12 @@ async function encode(terminal: Terminal, file: string | undefined, flags: Flags
         return true;
       } catch (error) {
         if (!(error instanceof CodecError)) throw error;
-        if (
-          (error.path !== '' && !/root element/.test(error.reason)) ||
-          (error.code !== 'invalid-value' && error.line !== undefined)
-        )
-          fault = `; with ${flagsOf(set)}: ${error.message}`;
+        // A fault inside the message shows that its root was right.
+        const isInside = isXml
+          ? error.path.lastIndexOf('/') > 0 ||
+            (error.code === 'malformed' && error.line !== undefined)
+          : error.path !== '';
+        if (isInside) fault = `; with ${flagsOf(set)}: ${error.message}`;
         return false;
       }
     };

@@ -17,6 +17,9 @@ const copy = (bytes: Uint8Array): Uint8Array<ArrayBuffer> => new Uint8Array(byte
 const digestOf = async ({ fragment }: SignedElement): Promise<Uint8Array> =>
   new Uint8Array(await crypto.subtle.digest('SHA-256', copy(fragment)));
 
+/** A message that decodes may still lack any element. */
+const partOf = <T>(value: T | null | undefined): Partial<T> => value ?? {};
+
 function refuse(
   path: string,
   expected: string,
@@ -99,14 +102,10 @@ export async function verifyMessage(
   message: Uint8Array,
   publicKey: Key | Uint8Array,
 ): Promise<SignedElement[]> {
-  // A message that decodes may still lack any element.
-  const { Header }: Partial<Iso2Message> = iso2.decode(message);
-  const { SignedInfo, SignatureValue }: Partial<NonNullable<Iso2Message['Header']['Signature']>> =
-    Header?.Signature ?? {};
+  const { SignedInfo, SignatureValue } = partOf(partOf(iso2.decode(message).Header).Signature);
   const { signedInfo, elements } = signatureFragments(message);
   const value = SignatureValue?.$value;
-  const { SignatureMethod, Reference = [] }: Partial<NonNullable<typeof SignedInfo>> =
-    SignedInfo ?? {};
+  const { SignatureMethod, Reference = [] } = partOf(SignedInfo);
   if (!signedInfo || !(value instanceof Uint8Array) || Reference.length === 0) {
     refuse(SIGNATURE, 'a signature with a value and a reference', 'none');
   }
@@ -124,7 +123,7 @@ export async function verifyMessage(
   }
   const covered: SignedElement[] = [];
   for (const [i, reference] of Reference.entries()) {
-    const { URI = '', DigestMethod, DigestValue }: Partial<typeof reference> = reference;
+    const { URI = '', DigestMethod, DigestValue } = partOf(reference);
     const path = `${SIGNATURE}.SignedInfo.Reference[${i}]`;
     if (DigestMethod?.Algorithm !== SHA256)
       refuse(`${path}.DigestMethod`, SHA256, describeValue(DigestMethod?.Algorithm), 'unsupported');

@@ -34,6 +34,7 @@ export class ContentModel {
   readonly start: Rest;
   readonly #rests = new Map<string, Rest>();
   #nodes = 0;
+  #lastId = 0;
 
   constructor(particle: SavedParticle | undefined) {
     this.start = particle ? this.#rest(this.#node(particle), 0, DONE) : DONE;
@@ -65,8 +66,12 @@ export class ContentModel {
     const count = node.max === Infinity ? Math.min(occurred, node.min) : occurred;
     const key = `${node.order} ${count} ${next.id}`;
     let rest = this.#rests.get(key);
-    if (!rest) this.#rests.set(key, (rest = { id: this.#rests.size + 1, node, count, next }));
+    if (!rest) this.#rests.set(key, (rest = { id: ++this.#lastId, node, count, next }));
     return rest;
+  }
+
+  forget(): void {
+    this.#rests.clear();
   }
 
   /** Adds the steps that start one occurrence of a term, which `after` follows. */

@@ -54,7 +54,7 @@ export function integerLayout(bounds: { min?: string; max?: string }): {
     : { unsigned, range: { min: lexical.narrow(min), size, width: widthOf(size) } };
 }
 
-function integer(bounds: { min?: string; max?: string }): Datatype<lexical.Integer> {
+function integer(bounds: { min?: string; max?: string }): Datatype {
   const { unsigned, range } = integerLayout(bounds);
   if (range) {
     const { min, size, width } = range;
@@ -66,7 +66,7 @@ function integer(bounds: { min?: string; max?: string }): Datatype<lexical.Integ
         return offset >= 0 && offset < size ? offset : undefined;
       },
       (offset, writer) => {
-        writer.writeBits(Number(offset), width);
+        writer.writeBits(offset, width);
       },
       (reader) => String(lexical.add(min, reader.readBits(width))),
     );

@@ -41,6 +41,9 @@ interface Shape {
 /** The index that stands for the element fragment grammar among types. */
 const ELEMENT_FRAGMENT = -1;
 
+/** Each repetition of a counted particle is a state, so a type keeps only this many at once. */
+const MAX_STATES = 16_384;
+
 const copy = (production: Production, untyped = false): Production =>
   new Production(
     production.kind,
@@ -272,6 +275,7 @@ export class Grammars {
   #particles({ particle, mixed }: SavedType): State {
     const model = new ContentModel(particle);
     const states = new Map<string, State>();
+    const defined: State[] = [];
     const stateOf = (rests: Rest[]): State =>
       memo(
         states,
@@ -281,6 +285,12 @@ export class Grammars {
           .join(),
         () =>
           this.#content((state) => {
+            if (defined.length === MAX_STATES) {
+              for (const each of defined.splice(0)) each.forget();
+              states.clear();
+              model.forget();
+            }
+            defined.push(state);
             const { steps, ends } = model.steps(rests);
             const moves = new Map<
               number,

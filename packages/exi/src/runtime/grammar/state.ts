@@ -104,6 +104,13 @@ export class State {
     return this;
   }
 
+  /** Lets go of the productions, and so of the states after them, until they are needed again. */
+  forget(): void {
+    this.width = -1;
+    this.first = this.later = NONE;
+    this.#byTerminal = undefined;
+  }
+
   set(first: readonly Production[], later: LaterProductions): void {
     this.later = later
       .map((group) => group.filter((part) => part !== false))

@@ -28,6 +28,7 @@ export class Decoder implements ExiDecoder {
   /** An event that was cut short is tried again when this many bits wait. */
   #retryAt = 0;
   #complete = false;
+  #ended = false;
   #stopped: { error: unknown } | undefined;
 
   constructor(
@@ -57,11 +58,12 @@ export class Decoder implements ExiDecoder {
 
   end(chunk: Uint8Array = NO_BYTES): void {
     this.#feed(chunk, true);
-    this.#stopped = { error: undefined };
+    this.#ended = true;
   }
 
   #feed(chunk: Uint8Array, last: boolean): void {
-    if (this.#stopped) throw this.#stopped.error ?? new Error('The decoder has ended');
+    if (this.#stopped) throw this.#stopped.error;
+    if (this.#ended) throw new Error('The decoder has ended');
     if (!(chunk instanceof Uint8Array)) badValue('a Uint8Array', chunk);
     try {
       let start = 0;

@@ -190,6 +190,7 @@ export interface ExiHeader {
 }
 
 export function readHeader(reader: ChannelReader): ExiHeader {
+  if (reader.end === 0) reader.fail('an EXI stream', 'empty input', 'truncated');
   let first = reader.packed(8);
   const cookie = first === COOKIE[0] && COOKIE.slice(1).every((byte) => reader.packed(8) === byte);
   if (cookie) first = reader.packed(8);

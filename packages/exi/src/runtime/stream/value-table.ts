@@ -39,6 +39,27 @@ export class ValueTable {
   }
 
   read(reader: ChannelReader, name: number, set?: CharacterSet): string {
+    // Most values are short references to the local partition: a zero octet and an identifier.
+    const at = reader.position;
+    const word = reader.view.getInt32(at >>> 3) << (at & 7);
+    const partition = name < this.#local.length ? this.#local[name] : undefined;
+    if (word >>> 24 === 0 && partition !== undefined && !reader.byteAligned) {
+      const width = widthOf(partition.size);
+      const id = ((word << 8) >>> 1) >>> (31 - width);
+      if (
+        width <= 17 &&
+        at + 8 + width <= reader.end &&
+        id >= partition.removed &&
+        id < partition.size
+      ) {
+        reader.position = at + 8 + width;
+        return partition.values[id - partition.base]!;
+      }
+    }
+    return this.#readAny(reader, name, set);
+  }
+
+  #readAny(reader: ChannelReader, name: number, set: CharacterSet | undefined): string {
     const length = reader.readLength();
     if (length === 0) {
       const partition = this.#local[name];
@@ -52,15 +73,7 @@ export class ValueTable {
       const id = reader.readBits(widthOf(this.#global.length));
       return id < this.#global.length ? this.#global[id]! : unassigned(reader, id);
     }
-    return this.#readLiteral(reader, name, length, set);
-  }
 
-  #readLiteral(
-    reader: ChannelReader,
-    name: number,
-    length: number,
-    set: CharacterSet | undefined,
-  ): string {
     const text = reader.readCharacters(length - 2, set);
     if (length > 2 && length - 2 <= this.#maxLength) {
       if (this.#nextId >= reader.limits.maxItems) {
