@@ -81,12 +81,15 @@ for (const [calls, mode, options] of loads) {
   const before = process.cpuUsage();
   await Promise.all(legs().map((leg) => play(leg, audio)));
   const { user, system } = process.cpuUsage(before);
-  await sleep(300);
   const sent = 2 * calls * 50 * SECONDS;
-  const lost = legs().reduce(
-    (left, leg) => left - (leg.statistics().audio?.received.frames ?? 0),
-    sent,
-  );
+  const missing = (): number =>
+    legs().reduce((left, leg) => left - (leg.statistics().audio?.received.frames ?? 0), sent);
+  // What still waits in the socket is late, not lost.
+  let lost = Infinity;
+  while (missing() < lost) {
+    lost = missing();
+    await sleep(300);
+  }
   report(
     `${calls} two-way G.711 calls ${mode}, both ends`,
     `${lost} of ${sent} frames lost, on ${((user + system) / 1e4 / SECONDS).toFixed(0)}% of a core`,

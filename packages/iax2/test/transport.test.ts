@@ -132,8 +132,8 @@ test('a trunk without timestamps gives contiguous audio', async () => {
     timestamp,
     entries: Array(count).fill({ sourceCall: 77, payload }),
   });
-  expect(await steps([trunk(900, 2), trunk(900, 2), trunk(940, 1), trunk(960, 1)])).toEqual([
-    0, 1, 2, 3, 4,
+  expect(await steps([trunk(900, 2), trunk(900, 2), trunk(1040, 1), trunk(1560, 1)])).toEqual([
+    0, 1, 2, 3, 29,
   ]);
 });
 

@@ -145,8 +145,12 @@ export class CallMedia {
       const length = bytesPerTick
         ? Math.floor(payload.length / bytesPerTick)
         : format.clockRate / 50;
-      // A trunk's time says when it left, which is up to an interval after the audio was made.
-      ticks = line.place(ticks, length, untimed ? 2.5 * length : bytesPerTick && length / 2);
+      // A trunk's time says only when it left, so a short gap is as likely a stall as a loss.
+      ticks = line.place(
+        ticks,
+        length,
+        untimed ? format.clockRate / 4 : bytesPerTick && length / 2,
+      );
     }
     flow.newSource = false;
     port.deliver(
