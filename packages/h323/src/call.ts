@@ -12,6 +12,7 @@ import { decodeSignalling, type MessageBody, type SignallingMessage } from './h2
 import { endingOfRelease, releaseReasonOf } from './h225/release.js';
 import { refuse } from './h225/signalling.js';
 import { StatusProcedure } from './h225/status.js';
+import { DataChannels, type DataChannel } from './media/data-channels.js';
 import type { MultimediaSystemControlMessage } from './messages.js';
 import type { H323DialOptions } from './options.js';
 import { watchSilence } from './silence.js';
@@ -28,6 +29,7 @@ export class H323Call implements LegDriver, CallRequests {
   readonly #callee: Callee | undefined;
   /** The peer has released the call, or its connection is gone. */
   #peerGone = false;
+  #dataChannels: DataChannels | undefined;
 
   readonly #receiver: TpktReceiver = {
     message: (bytes) => {
@@ -56,6 +58,7 @@ export class H323Call implements LegDriver, CallRequests {
     );
     this.#parts = parts;
     this.#status = new StatusProcedure(call, parts.signalling);
+    if (call.settings.dataChannels) this.#useDataChannels();
     if (dial) this.#caller = new Caller(parts, dial);
     else this.#callee = new Callee(parts);
   }
@@ -163,6 +166,17 @@ export class H323Call implements LegDriver, CallRequests {
     this.#checkPlaced();
     this.#parts.h245.start();
     this.#parts.h245.send(message);
+  }
+
+  openDataChannel(...args: Parameters<CallRequests['openDataChannel']>): Promise<DataChannel> {
+    this.#checkPlaced();
+    return this.#useDataChannels().open(...args);
+  }
+
+  #useDataChannels(): DataChannels {
+    if (this.#dataChannels) return this.#dataChannels;
+    this.#parts.call.hooks.push((this.#dataChannels = new DataChannels(this.#parts)));
+    return this.#dataChannels;
   }
 
   #checkPlaced(): void {

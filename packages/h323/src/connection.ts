@@ -1,6 +1,9 @@
 import { CallError, type Connection } from '@x/call';
 import type { InformationElement } from '@x/q931';
+import type { Address } from '@x/rtp';
 import type { MessageBody } from './h225/message.js';
+import type { DataChannel } from './media/data-channels.js';
+import type { DataApplicationCapability } from './messages.js';
 import type { AliasAddress, MultimediaSystemControlMessage, VendorIdentifier } from './messages.js';
 
 /** What is known about a call. The peer's part fills in as its messages come. */
@@ -37,6 +40,8 @@ export interface CallRequests {
   /** Sends a Facility, Information, Notify or other message of the application's own. */
   send(type: number, elements?: readonly InformationElement[], body?: MessageBody): void;
   sendH245(message: MultimediaSystemControlMessage): void;
+  /** Opens a two-way channel for a data application. `local` is where this side listens, if it does. */
+  openDataChannel(capability: DataApplicationCapability, local?: Address): Promise<DataChannel>;
 }
 
 /** A `Connection`, with what is particular to H.323 under `h323`. */
@@ -106,6 +111,12 @@ export class CallHandle implements CallFacts, CallRequests {
 
   sendH245(message: MultimediaSystemControlMessage): void {
     this.#live().sendH245(message);
+  }
+
+  async openDataChannel(
+    ...args: Parameters<CallRequests['openDataChannel']>
+  ): Promise<DataChannel> {
+    return this.#live().openDataChannel(...args);
   }
 
   #live(): CallRequests {

@@ -24,6 +24,9 @@ export class CallContext {
   serverName: string | undefined;
   /** Under H.460.18: given a separate H.245 connection before anything is sent on it. */
   traversal: ((channel: TpktChannel) => void) | undefined;
+  /** The connection is for a supplementary service alone, and has no media (H.450.1 6.2). */
+  independent = false;
+  readonly #held = { h245: false, h450: false };
 
   constructor(leg: Leg, settings: Settings, facts: CallFacts) {
     this.leg = leg;
@@ -33,6 +36,12 @@ export class CallContext {
 
   get ended(): boolean {
     return this.leg.connection.end !== undefined;
+  }
+
+  /** The peer has two ways to hold a call, and it is held while either says so. */
+  held(by: 'h245' | 'h450', held: boolean): void {
+    this.#held[by] = held;
+    this.leg.held(this.#held.h245 || this.#held.h450);
   }
 
   after(timer: keyof H323Timers, expired: () => unknown): Timer {

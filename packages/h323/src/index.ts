@@ -8,6 +8,7 @@ export type { MessageBody, SignallingMessage } from './h225/message.js';
 export type { Credentials } from './h235/credentials.js';
 export type { Mechanism } from './h235/tokens.js';
 export type { CallHooks, Destination } from './hooks.js';
+export type { DataChannel, DataChannelHandler } from './media/data-channels.js';
 export type { CallOptions, DtmfMode, H323DialOptions, H323Options, H323Timers } from './options.js';
 export type { GatekeeperLink, RegistrationFacts } from './ras/endpoint-ras.js';
 export type { RasOptions } from './ras/options.js';

@@ -4,6 +4,7 @@ import type { Alias } from './alias.js';
 import type { H323Connection } from './connection.js';
 import type { Credentials } from './h235/credentials.js';
 import type { CallHooks } from './hooks.js';
+import type { DataChannelHandler } from './media/data-channels.js';
 import type { VendorIdentifier } from './messages.js';
 import type { RasOptions } from './ras/options.js';
 
@@ -105,6 +106,8 @@ export interface H323Options extends EndpointOptions, CallOptions {
   readonly tls?: TlsOptions | undefined;
   /** Offers SRTP without `tls`, though whoever sees the signalling then has the keys. */
   readonly keysInClear?: boolean | undefined;
+  /** Take the peer's channels for data applications other than T.38. */
+  readonly dataChannels?: readonly DataChannelHandler[] | undefined;
   readonly timers?: Partial<H323Timers> | undefined;
   /** Called for each call, before its first message. */
   readonly hooks?: ((connection: H323Connection) => CallHooks) | undefined;

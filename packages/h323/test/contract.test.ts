@@ -1,12 +1,19 @@
+import { formats } from '@x/call';
 import { bridgeContract, createReferenceEndpoint, endpointContract } from '@x/call/testing';
 import { describe, test } from 'vitest';
 import { createH323Endpoint } from '../src/index.js';
 import { MODES } from './scene.js';
 
+const FORMATS = [formats.pcmu, formats.pcma, formats.g722, formats.h263, formats.t38];
+
 const fixture = (create, options, lacks = []) => ({
   async setUp(simulation, network) {
     const [caller, callee] = [1, 2].map((host) =>
-      create({ ...options, environment: simulation.host(`10.0.${network}.${host}`) }),
+      create({
+        formats: FORMATS,
+        ...options,
+        environment: simulation.host(`10.0.${network}.${host}`),
+      }),
     );
     return {
       caller,
@@ -15,6 +22,7 @@ const fixture = (create, options, lacks = []) => ({
     };
   },
   lacks,
+  has: ['video', 'fax'],
 });
 
 const h323 = (options) => fixture(createH323Endpoint, options, ['transfer']);

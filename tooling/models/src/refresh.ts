@@ -1,6 +1,6 @@
 // Compiles a folder of a standard's ASN.1 into the model that a package commits.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { compile, saveModel } from '@x/asn1';
 import { readSettings } from './settings.js';
@@ -29,6 +29,9 @@ if (files.length === 0) {
 const sha256 = Object.fromEntries(
   files.map((file) => [file.name, createHash('sha256').update(file.text).digest('hex')]),
 );
+// The package's own module, which names types that the standard leaves unnamed.
+const own = join(home, 'models', `${name}.asn`);
+if (existsSync(own)) files.push({ name: `${name}.asn`, text: readFileSync(own) });
 mkdirSync(join(home, 'models'), { recursive: true });
 writeFileSync(
   join(home, 'models', `${name}.json`),

@@ -2,7 +2,8 @@ import { CodecError } from '@x/bitstream';
 import { sameFormat } from '@x/call';
 import type { CallContext } from '../context.js';
 import { LENIENT } from '../h225/message.js';
-import { forSending, MEDIA_TYPES, PACKET_TIME, type CallMedia } from '../media/call-media.js';
+import { atStart, forSending, MEDIA_TYPES, PACKET_TIME } from '../media/call-media.js';
+import type { CallMedia } from '../media/call-media.js';
 import { OpenLogicalChannel, type CallProceeding_UUIE } from '../messages.js';
 import {
   describe,
@@ -65,10 +66,10 @@ export class FastStart {
   offer(): Uint8Array[] {
     this.#channels.fastStartPending = true;
     const items: Uint8Array[] = [];
-    for (const format of this.#media.formats) {
+    for (const { format } of atStart(this.#media.formats.map((format) => ({ format })))) {
       const session = this.#media.session(format.kind);
-      if (!session) continue;
-      const coding = { format, packetTime: PACKET_TIME };
+      const coding = this.#media.accept({ format, packetTime: PACKET_TIME });
+      if (!session || !coding) continue;
       const number = this.#channels.nextNumber();
       items.push(
         encode(number, describe(coding, session, true), false),
@@ -109,7 +110,7 @@ export class FastStart {
   /** Called side: opens the best proposals, and gives the fields that say so, once. */
   accept(): Pick<CallProceeding_UUIE, 'fastStart' | 'fastConnectRefused'> {
     if (!this.#proposals) return {};
-    const proposals = this.#channels.fastStartPending ? this.#usable(this.#proposals) : [];
+    const proposals = this.#channels.fastStartPending ? atStart(this.#usable(this.#proposals)) : [];
     this.#proposals = undefined;
     this.#channels.fastStartPending = false;
     const fastStart: Uint8Array[] = [];

@@ -1,5 +1,6 @@
-import { CallError, sameFormat, type MediaFormat, type MediaKind } from '@x/call';
-import { forSending, MEDIA_TYPES, type CallMedia } from '../media/call-media.js';
+import { CallError, findStream, negotiateFormats, sameFormat } from '@x/call';
+import type { MediaFormat, MediaKind } from '@x/call';
+import { forSending, MEDIA_TYPES, typeOf, type CallMedia } from '../media/call-media.js';
 import type { Coding } from '../media/media-type.js';
 import type { OpenLogicalChannel, OpenLogicalChannelReject, RequestMessage } from '../messages.js';
 import type { RemoteCapabilities } from './capabilities.js';
@@ -58,6 +59,12 @@ export class LogicalChannels {
 
   get sendsAudio(): boolean {
     return this.#pairs.get('audio')?.outgoing?.state === 'open';
+  }
+
+  /** The peer has opened a fax channel with no mode request, and this side is still on audio. */
+  get unagreedFax(): MediaFormat | undefined {
+    const agreed = this.#mode?.some(({ kind }) => kind === 'fax') ?? !this.sendsAudio;
+    return agreed ? undefined : this.#pairs.get('fax')?.incoming?.coding.format;
   }
 
   findOutgoing(number: number): OutgoingChannel | undefined {
@@ -129,6 +136,10 @@ export class LogicalChannels {
     const forwardMultiplexAckParameters = { h2250LogicalChannelAckParameters: parameters };
     const openLogicalChannelAck = { forwardLogicalChannelNumber, forwardMultiplexAckParameters };
     this.#link.send({ response: { openLogicalChannelAck } });
+    if (channel.format.kind === 'video' && channel.format.bitRate < described.format.bitRate) {
+      const stream = findStream(this.#link.call.leg.connection, 'video', 'receive');
+      stream?.limitBitRate(channel.format.bitRate);
+    }
     // Cisco's CallManager hangs up unless even an early channel is answered with one the other way.
     this.wanted = true;
   }
@@ -169,6 +180,12 @@ export class LogicalChannels {
     channel.close();
   }
 
+  get #hasAudio(): boolean {
+    return this.#remote.codings.some(
+      (coding) => coding.format.kind === 'audio' && this.#media.accept(coding),
+    );
+  }
+
   #pair(kind: MediaKind): Pair {
     let pair = this.#pairs.get(kind);
     if (!pair) this.#pairs.set(kind, (pair = { refused: [] }));
@@ -197,17 +214,27 @@ export class LogicalChannels {
     const pair = this.#pair(kind);
     const current = pair.outgoing?.state === 'closed' ? undefined : pair.outgoing;
     if (current && pair.fast) return current.coding.format;
+    // Without a mode request, fax is only for a call that can have no audio.
+    if (kind === 'fax' && !this.#mode && this.#hasAudio) return undefined;
     const usable = this.#remote.codings
       .flatMap((coding) => (coding.format.kind === kind && this.#media.accept(coding)) || [])
+      .flatMap((coding) => {
+        const [format] = this.#mode
+          ? negotiateFormats([coding.format], this.#mode)
+          : [coding.format];
+        return format ? { ...coding, format } : [];
+      })
       .filter(
         ({ format }) =>
-          (this.#mode?.some((other) => sameFormat(other, format)) ?? true) &&
           !pair.refused.some((other) => sameFormat(other, format)) &&
           this.#remote.canReceive([...chosen, format]),
       );
     const like = (other: { coding: Coding } | undefined): Coding | undefined =>
       other && usable.find(({ format }) => sameFormat(format, other.coding.format));
-    if (like(current)) return current?.coding.format;
+    const limit = like(current)?.format;
+    if (current && limit && (typeOf(limit)?.fits?.(current.coding.format, limit) ?? true)) {
+      return current.coding.format;
+    }
     current?.close();
     // Many peers need one format both ways, and the master's choice prevails (H.245 C.4.1.3).
     const ranked = this.#link.call.facts.master ? this.#media.rank(usable) : usable;

@@ -1,4 +1,4 @@
-import { CallError, type MediaFormat, type Timer } from '@x/call';
+import { CallError, negotiateFormats, type MediaFormat, type Timer } from '@x/call';
 import { MEDIA_TYPES, typeOf, type CallMedia } from '../media/call-media.js';
 import type { ModeElementType, RequestMessage } from '../messages.js';
 import type { RemoteCapabilities } from './capabilities.js';
@@ -40,7 +40,9 @@ export class ModeRequest {
     await this.#media.prepare(formats);
     await this.#link.call.expect((resolve, reject) => {
       const sequenceNumber = (this.#sequenceNumber = (this.#sequenceNumber + 1) & 255);
-      const mode = formats.map((format) => ({ type: typeOf(format)!.toMode(format)! }));
+      const mode = formats.map((format) => ({
+        type: typeOf(format)!.toMode(this.#shared(format)!)!,
+      }));
       this.#link.send({ request: { requestMode: { sequenceNumber, requestedModes: [mode] } } });
       this.#timer = this.#link.call.after('t109', () => {
         this.#settle = undefined;
@@ -97,11 +99,18 @@ export class ModeRequest {
     this.#considered = undefined;
   }
 
+  /** `format` as far as both sides' capabilities have it. */
+  #shared(format: MediaFormat): MediaFormat | undefined {
+    const own = this.#media.accept({ format })?.format;
+    const theirs = this.#remote.codings.map((coding) => coding.format);
+    return own && negotiateFormats([own], theirs)[0];
+  }
+
   #isPossible(formats: readonly MediaFormat[]): boolean {
     return (
       formats.length > 0 &&
       new Set(formats.map(({ kind }) => kind)).size === formats.length &&
-      formats.every((format) => this.#media.accept({ format })) &&
+      formats.every((format) => this.#shared(format)) &&
       this.#remote.canReceive(formats)
     );
   }

@@ -5,7 +5,7 @@ import { LENIENT } from '../h225/message.js';
 import type { CallMedia } from '../media/call-media.js';
 import { MultimediaSystemControlMessage as Message } from '../messages.js';
 import type { CommandMessage, IndicationMessage, RequestMessage } from '../messages.js';
-import type { ResponseMessage, TerminalCapabilitySet } from '../messages.js';
+import type { OpenLogicalChannel, ResponseMessage, TerminalCapabilitySet } from '../messages.js';
 import { receiveIndication } from '../user-input.js';
 import { RemoteCapabilities } from './capabilities.js';
 import { CapabilityExchange } from './capability-exchange.js';
@@ -123,6 +123,7 @@ export class H245Session implements H245Link, ControlReceiver {
   async requestMode(formats: readonly MediaFormat[]): Promise<void> {
     await this.#require();
     await this.#mode.request(formats);
+    await this.settled();
   }
 
   async roundTripDelay(): Promise<number> {
@@ -252,7 +253,7 @@ export class H245Session implements H245Link, ControlReceiver {
     const { requestMode } = m;
     if (m.terminalCapabilitySet) this.#receiveCapabilities(m.terminalCapabilitySet);
     else if (m.masterSlaveDetermination) this.#masterSlave.receive(m.masterSlaveDetermination);
-    else if (m.openLogicalChannel) this.channels.requested(m.openLogicalChannel);
+    else if (m.openLogicalChannel) this.#channelRequested(m.openLogicalChannel);
     else if (m.closeLogicalChannel)
       this.channels.closed(m.closeLogicalChannel.forwardLogicalChannelNumber);
     else if (m.requestChannelClose) this.channels.closeRequested(m.requestChannelClose);
@@ -261,6 +262,19 @@ export class H245Session implements H245Link, ControlReceiver {
     else if (requestMode) this.call.leg.guard(() => this.#mode.receive(requestMode));
     else return false;
     return true;
+  }
+
+  /** Some gateways switch to fax by opening its channel, which is then taken for a mode request. */
+  #channelRequested(request: OpenLogicalChannel): void {
+    const before = this.channels.unagreedFax;
+    this.channels.requested(request);
+    const fax = this.channels.unagreedFax;
+    if (!fax || before) return;
+    this.call.leg.guard(async () => {
+      if (!(await this.call.leg.mediaRequested([fax]))) return;
+      this.channels.reconsider([fax]);
+      this.#advance();
+    });
   }
 
   #response(m: ResponseMessage): boolean {
@@ -324,6 +338,6 @@ export class H245Session implements H245Link, ControlReceiver {
       this.#offer();
       this.#masterSlave.start();
     }
-    leg.held(remote.empty);
+    this.call.held('h245', remote.empty);
   }
 }

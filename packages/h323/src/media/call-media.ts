@@ -2,10 +2,21 @@ import { CallError, negotiateFormats, sameFormat, type MediaFormat, type MediaKi
 import type { CallContext } from '../context.js';
 import type { DataType } from '../messages.js';
 import { audio } from './audio.js';
+import { fax } from './fax.js';
 import type { Coding, MediaSession, MediaType } from './media-type.js';
+import { video } from './video.js';
 
 /** Every kind of media that a call can carry, the most needed first. */
-export const MEDIA_TYPES: readonly MediaType[] = [audio];
+export const MEDIA_TYPES: readonly MediaType[] = [audio, video, fax];
+
+/** Bit/s that video leaves for audio both ways, and the least at which it is worth opening. */
+const [AUDIO_SHARE, MIN_VIDEO] = [128_000, 16_000];
+
+/** A call begins with audio if it can, and fax then takes its place when one side asks. */
+export const atStart = <T extends Coding>(codings: readonly T[]): readonly T[] =>
+  codings.some(({ format }) => format.kind === 'audio')
+    ? codings.filter(({ format }) => format.kind !== 'fax')
+    : codings;
 
 /** The milliseconds of audio in a packet that is sent, unless the peer takes fewer. */
 export const PACKET_TIME = 20;
@@ -45,7 +56,10 @@ export class CallMedia {
   get formats(): readonly MediaFormat[] {
     const all = this.#call.leg.formats;
     if (this.#filtered?.[0] !== all) {
-      this.#filtered = [all, all.filter((format) => dataTypeOf({ format }))];
+      // UDPTL cannot be encrypted.
+      const clear = this.#call.leg.encryption !== 'required';
+      const usable = all.filter((f) => (clear || f.kind !== 'fax') && dataTypeOf({ format: f }));
+      this.#filtered = [all, usable.map((format) => typeOf(format)!.complete?.(format) ?? format)];
     }
     return this.#filtered[1];
   }
@@ -57,7 +71,8 @@ export class CallMedia {
   /** Throws if the call could have no media, so that nobody is rung for nothing. */
   checkUsable(): void {
     const { connection, encryption } = this.#call.leg;
-    const needed = 2 * Math.min(...this.formats.map(({ bitRate }) => bitRate));
+    const first = atStart(this.formats.map((format) => ({ format })));
+    const needed = 2 * Math.min(...first.map(({ format }) => format.bitRate));
     const { available } = connection.bandwidth;
     if (this.formats.length === 0) {
       throw new CallError('incompatible', 'None of the formats can be carried over H.323');
@@ -84,9 +99,15 @@ export class CallMedia {
 
   /** The peer's coding, reduced to what this side can do, if it may be used at all. */
   accept<T extends Coding>(coding: T): T | undefined {
-    if (this.formats.includes(coding.format)) return coding;
+    const isVideo = coding.format.kind === 'video';
+    if (!isVideo && this.formats.includes(coding.format)) return coding;
     const [format] = negotiateFormats(this.formats, [coding.format]);
-    return format && { ...coding, format };
+    if (!format || !isVideo) return format && { ...coding, format };
+    // Video shrinks to the call's budget, so that it never costs the call its audio.
+    const { available, used } = this.#call.leg.connection.bandwidth;
+    const room = Math.floor((available + used - AUDIO_SHARE) / 200) * 100;
+    const bitRate = Math.min(format.bitRate, room);
+    return room < MIN_VIDEO ? undefined : { ...coding, format: { ...format, bitRate } };
   }
 
   /** Puts the peer's codings in this side's order, if the application chose one. */

@@ -38,6 +38,10 @@ export interface MediaSession {
 /** How H.245 describes one kind of media, and how it is carried. */
 export interface MediaType {
   readonly kind: MediaKind;
+  /** Spells out what the application's format leaves unsaid, so that the peer's word does not fill it. */
+  complete?(format: MediaFormat): MediaFormat;
+  /** Whether a channel in `format` keeps within `limit`. Default: it does. */
+  fits?(format: MediaFormat, limit: MediaFormat): boolean;
   /** Nothing for a format that it cannot carry. Without a `packetTime`, it is a capability. */
   toDataType(coding: Coding): DataType | undefined;
   fromDataType(dataType: DataType): Coding | undefined;
