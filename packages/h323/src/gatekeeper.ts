@@ -1,5 +1,6 @@
 export type { CallRecord, GatekeeperEvents } from './gatekeeper/events.js';
 export { createMemoryStore } from './gatekeeper/memory-store.js';
+export { checkGatekeeperOptions } from './gatekeeper/options.js';
 export type {
   GatekeeperLimits,
   GatekeeperOptions,

@@ -3,12 +3,17 @@ import type { DtmfMode } from '@x/h323';
 import { InvalidArgumentError, Option } from 'commander';
 import { UsageError } from '../failure.js';
 import { collect } from '../options.js';
+import {
+  h323NetworkOptions,
+  networkOptionsOf,
+  type H323NetworkFlags,
+} from './call-h323-network.js';
 import { iax2, type Iax2Flags } from './call-iax2.js';
 import { line, type LineFlags } from './call-line.js';
 import { sip, type SipFlags } from './call-sip.js';
 
 /** The flags that shape an endpoint. A scheme reads those that it has a use for. */
-export interface SchemeFlags extends SipFlags, Iax2Flags, LineFlags {
+export interface SchemeFlags extends H323NetworkFlags, SipFlags, Iax2Flags, LineFlags {
   readonly alias?: string[];
   readonly codec?: CodecName[];
   readonly dtmfMode?: DtmfMode;
@@ -44,6 +49,7 @@ function parseCodecs(text: string): CodecName[] {
 const h323: Scheme = {
   syntax: 'h323:[alias@]host[:port]',
   options: () => [
+    ...h323NetworkOptions(),
     new Option('--no-fast-start', 'H.323: open media with H.245 only'),
     new Option('--no-tunnel', 'H.323: give H.245 a connection of its own'),
     new Option('--h245-in-setup', 'H.323: begin H.245 in the Setup'),
@@ -65,6 +71,7 @@ const h323: Scheme = {
       environment,
       formats: flags.codec?.map((name) => formats[name]),
       aliases: flags.alias,
+      ...(await networkOptionsOf(flags)),
       announcedHost: flags.announce,
       fastStart: flags.fastStart,
       tunnelling: flags.tunnel,

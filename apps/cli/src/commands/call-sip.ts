@@ -14,7 +14,7 @@ export interface SipFlags {
   readonly tlsCa?: string;
 }
 
-async function readPem(file: string | undefined): Promise<string | undefined> {
+export async function readPem(file: string | undefined): Promise<string | undefined> {
   try {
     return file && (await readFile(file, 'utf8'));
   } catch (error) {
@@ -25,7 +25,7 @@ async function readPem(file: string | undefined): Promise<string | undefined> {
 export const sip: Scheme = {
   syntax: 'sip:user@host[:port][;transport=tcp|tls]',
   options: () => [
-    new Option('--srtp <mode>', 'SIP: default: accepted, but not offered').choices([
+    new Option('--srtp <mode>', 'default: SIP accepts it, and H.323 offers it over TLS').choices([
       'off',
       'optional',
       'required',
@@ -33,8 +33,8 @@ export const sip: Scheme = {
     new Option('--sip-info', 'SIP: send digits by INFO'),
     new Option('--late-offer', 'SIP: let the called side make the SDP offer'),
     new Option('--proxy <uri>', 'SIP: send calls and registrations through this proxy'),
-    new Option('--tls-cert <pem>', "SIP: this side's certificate and key, in one file"),
-    new Option('--tls-ca <pem>', 'SIP: the authority to trust'),
+    new Option('--tls-cert <pem>', "SIP, H.323: this side's certificate and key, in one file"),
+    new Option('--tls-ca <pem>', 'SIP, H.323: the authority to trust'),
   ],
   async create(flags, environment) {
     const [{ formats }, { createSipEndpoint }] = await Promise.all([

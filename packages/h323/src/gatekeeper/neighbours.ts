@@ -27,6 +27,8 @@ export class Neighbours {
   readonly expected: Recent<Target> = new Recent(50_000);
   readonly #zone: Zone;
   readonly #peers: readonly Peer[];
+  /** How many searches are under way for each call and called side. */
+  readonly #searching = new Map<string, number>();
 
   constructor(zone: Zone) {
     this.#zone = zone;
@@ -48,7 +50,11 @@ export class Neighbours {
     const mayKnow = ({ prefixes = [''] }: Peer): boolean =>
       prefixes.some((prefix) => texts.some((text) => text.startsWith(prefix)));
     const peers = this.#peers.filter((peer) => peer !== except && mayKnow(peer));
-    if (peers.length === 0) return undefined;
+    const key = JSON.stringify([callIdentifier && toHex(callIdentifier.guid), texts]);
+    const running = this.#searching.get(key) ?? 0;
+    // In a mesh a request comes round again by every path, and is passed on only the first time.
+    if (peers.length === 0 || (except && running > 0)) return undefined;
+    this.#searching.set(key, running + 1);
     exchange.inProgress(LONGEST_SEARCH + 1000);
     const request = { destinationInfo, hopCount, ...(callIdentifier && { callIdentifier }) };
     const done = new AbortController();
@@ -62,6 +68,9 @@ export class Neighbours {
         return located;
       }),
     ).finally(() => {
+      const left = this.#searching.get(key)! - 1;
+      if (left > 0) this.#searching.set(key, left);
+      else this.#searching.delete(key);
       timer.cancel();
     });
     return found.find(Boolean);

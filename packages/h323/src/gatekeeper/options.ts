@@ -92,8 +92,8 @@ function checkUsers(users: readonly GatekeeperUser[]): void {
   }
 }
 
-/** Throws `RangeError`. */
-export function checkOptions(options: GatekeeperOptions): void {
+/** Checks options without starting anything. Throws `RangeError`. */
+export function checkGatekeeperOptions(options: GatekeeperOptions): void {
   const { listen, identifier = 'xwire', timeToLive = 1, limits = {} } = options;
   const { users = [], routes = [], neighbours = [] } = options;
   checkPolicy(options);

@@ -1,6 +1,6 @@
 import { createCounter } from '../h235/credentials.js';
 import { Secret } from '../h235/secret.js';
-import { addTokens, MECHANISMS, mechanismOf } from '../h235/tokens.js';
+import { addTokens, claimsOf, MECHANISMS, mechanismOf } from '../h235/tokens.js';
 import type { Claim, Mechanism, Tokens } from '../h235/tokens.js';
 import { isReplayed, verify, type Proof, type SecurityFault } from '../h235/verify.js';
 import { addressText, sameAddress, type Ras } from '../ras/message.js';
@@ -36,7 +36,7 @@ export class Passwords {
     this.#next = createCounter(random);
     this.#decoy = new Secret([random(), random(), random()].join());
     for (const user of options.users ?? []) {
-      const entry = { ...user, secret: new Secret(user.password) };
+      const entry = { ...user, secret: new Secret(user.password, user.name) };
       for (const name of [user.name, ...(user.aliases ?? [])]) this.#users.set(name, entry);
     }
     this.required = this.#users.size > 0;
@@ -82,7 +82,12 @@ export class Passwords {
     exchange: Exchange,
     endpoint: Registration,
   ): Promise<SecurityFault | 'stranger' | undefined> {
-    if (this.required) {
+    // H323Plus puts CAT only in registration and admission requests.
+    const excused =
+      endpoint.mechanism === 'cat' &&
+      exchange.kind !== 'admissionRequest' &&
+      claimsOf(exchange.body).length === 0;
+    if (this.required && !excused) {
       // One that registered with H.235.1 cannot be spoken for by a weaker token.
       const mechanisms = endpoint.mechanism === 'h235.1' ? HMAC_ONLY : undefined;
       const proof = await this.#prove(exchange, () => this.secretOf(endpoint.user), mechanisms);

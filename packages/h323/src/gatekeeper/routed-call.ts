@@ -70,7 +70,7 @@ export class RoutedCall {
       events.emit('request', 'setup', refusal, this.#caller.socket.remote);
       if (typeof target === 'string') {
         this.release(
-          causes.callRejected,
+          causes.normalUnspecified,
           target === 'securityDenied' ? { securityDenied: null } : { callerNotRegistered: null },
         );
         return;

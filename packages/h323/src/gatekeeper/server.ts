@@ -10,7 +10,7 @@ import { Admissions } from './admission.js';
 import type { GatekeeperEvents } from './events.js';
 import { Ledger } from './ledger.js';
 import { Neighbours } from './neighbours.js';
-import { checkOptions, type GatekeeperOptions } from './options.js';
+import { checkGatekeeperOptions, type GatekeeperOptions } from './options.js';
 import { RasServer } from './ras-server.js';
 import { aliasKey } from './registration.js';
 import { RoutedCall } from './routed-call.js';
@@ -65,7 +65,7 @@ async function sweep(zone: Zone, ledger: Ledger): Promise<void> {
 
 /** Binds a gatekeeper's ports and serves them. Rejects with a `RangeError` for bad options. */
 export async function startGatekeeper(options: GatekeeperOptions): Promise<Gatekeeper> {
-  checkOptions(options);
+  checkGatekeeperOptions(options);
   const { environment, listen = { host: '127.0.0.1', port: RAS_PORT }, routed } = options;
   const zone = new Zone(options);
   const ledger = new Ledger(zone);

@@ -30,9 +30,11 @@ const MAX_TRIES = 4;
 /** A password, and H.235.1's hash under it: HMAC-SHA1-96 of the message with the hash zeroed. */
 export class Secret {
   readonly password: string;
+  readonly owner: string;
   #keyed: ReturnType<typeof hmac.create> | undefined;
 
-  constructor(password: string) {
+  constructor(password: string, owner: string = '') {
+    this.owner = owner;
     this.password = password;
   }
 

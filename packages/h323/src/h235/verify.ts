@@ -79,7 +79,7 @@ export type Remember = (
  * each `use`.
  */
 export async function isReplayed(
-  { claims }: Proof,
+  { claims, secret }: Proof,
   source: string,
   use: string,
   { timeWindow = TIME_WINDOW }: TokenPolicy,
@@ -87,7 +87,9 @@ export async function isReplayed(
 ): Promise<boolean> {
   const lifetime = 2 * timeWindow;
   const seen = await Promise.all(
-    claims.map(async ({ mechanism, id }) => {
+    claims.map(async ({ mechanism, id: hash }) => {
+      // CAT's hash has no name in it, so two users with one password can make the same.
+      const id = `${hash} ${secret.owner}`;
       const first = await remember(id, source, lifetime);
       if (mechanism === 'h235.1') return first !== undefined;
       if (first !== undefined && first !== source) return true;
