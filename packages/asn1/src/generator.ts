@@ -1,6 +1,6 @@
 // What the generators of the rule sets share.
 export { stringFacts } from './builtins.js';
-export { checkConstraints, inRanges } from './generator/checks.js';
+export { checkConstraints, withRawSize, inRanges } from './generator/checks.js';
 export type { Known } from './generator/checks.js';
 export {
   additionsOf,

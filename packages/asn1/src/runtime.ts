@@ -66,6 +66,7 @@ export {
   asRaw,
   asUnknownAdditions,
   asUnknownAlternative,
+  checkRawSize,
   countAdditions,
   unknownItemNumber,
 } from './runtime/unknown.js';

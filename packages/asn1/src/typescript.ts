@@ -41,7 +41,7 @@ function documentation(type: Type, fallback?: Component['default']): Code | fals
 export class Declarations {
   readonly #model: Model;
   readonly #prefix: string;
-  readonly #names = new Names(['types']);
+  readonly #names = new Names(['types', 'Exclude']);
   readonly #named = new Map<string, { name: Code; use: TypeUse }>();
   /** Types with no name in the schema that are used twice or more, and so may be recursive. */
   readonly #shared = new Map<number, Code | undefined>();
@@ -170,7 +170,10 @@ export class Declarations {
 
   #member(component: Component, optional: boolean, type: Code = this.#use(component.use)): Code {
     const notes = documentation(this.#model.types[component.use.type]!, component.default);
-    return js`${[notes, js`${key(component.name)}${optional ? js`?` : js``}: ${type};`]}`;
+    const { name } = component;
+    // An object that lacks such a component still has the member that it inherits.
+    const whole = optional && name in Object.prototype ? js`${type} | Object[${name}]` : type;
+    return js`${[notes, js`${key(name)}${optional ? js`?` : js``}: ${whole};`]}`;
   }
 
   /** With one open type keyed by a sibling, a union that testing the key narrows. */

@@ -8,6 +8,7 @@ const schema = schemaOf(`
   Big ::= SEQUENCE { free INTEGER, open INTEGER (0..7, ...) }
   Colour ::= ENUMERATED { red, ... }
   Array ::= SEQUENCE OF Array
+  Exclude ::= SEQUENCE { constructor INTEGER OPTIONAL, valueOf BOOLEAN DEFAULT TRUE }
   Uint8Array ::= OCTET STRING (CONTAINING Body)
   Chain { X } ::= SEQUENCE { head X, tail Chain { X } OPTIONAL }
   Flags ::= SEQUENCE { chain Chain { BOOLEAN } }
@@ -53,6 +54,9 @@ test('the types take the values that codecs do, and no others', () => {
     // @ts-expect-error not an item
     const blue: T.Colour = 'blue';
     const flags: T.Flags = { chain: { head: true, tail: { head: false } } };
+    const inherited: T.Exclude_2[] = [{}, { constructor: 1 }, { valueOf: false }];
+    // @ts-expect-error not an integer
+    const text: T.Exclude_2 = { constructor: '1' };
     const nested: T.Array_2 = [[], [[]]];
     const contents: T.Uint8Array_2 = { containing: { release: null } };
     const fields: T.Field[] = [{ id: -1, value: true }, { id: 7, value: { $raw: new Uint8Array(1), rules: 'uper' } }];

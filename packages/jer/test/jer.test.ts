@@ -165,3 +165,14 @@ test.each(['UTF8String', 'UniversalString'])('a %s has no lone surrogate', (type
     expect.objectContaining({ code: 'invalid-value', path: 'a' }),
   );
 });
+
+test('SIZE applies to contents that are given as hex', () => {
+  const codec = codecOf('OCTET STRING (SIZE (2)) (CONTAINING INTEGER)');
+  const violation = expect.objectContaining({ code: 'constraint', found: 'a size of 1' });
+  expect(codec.encode(codec.decode('"0105"'))).toBe('"0105"');
+  expect(codec.encode(codec.decode('{"containing":5}', { lazyOpenTypes: true }))).toBe(
+    '{"containing":5}',
+  );
+  expect(() => codec.decode('"01"')).toThrow(violation);
+  expect(() => codec.encode({ $raw: fromHex('01'), rules: 'uper' })).toThrow(violation);
+});

@@ -201,3 +201,17 @@ it('never overwrites a result, however large the messages after it', () => {
     expect(digest(codec.decode(message) as never) === digest(values[i]!)).toBe(true);
   });
 });
+
+it('a UniversalString has no surrogates', () => {
+  const codec = codecOf('UniversalString');
+  expect(() => codec.encode('\ud800')).toThrow(/surrogate/);
+  expect(() => codec.decode(Uint8Array.of(4, 0, 0, 0xd8, 0))).toThrow(/U\+D800/);
+});
+
+it('a key may be an addition that comes after what it selects', () => {
+  const codec = codecOf(`SEQUENCE { v C.&Type ({S}{@id}), ..., id C.&id ({S}) }
+    C ::= CLASS { &id INTEGER (0..255), &Type }  S C ::= { { &id 1, &Type BOOLEAN } }`);
+  const bytes = Uint8Array.of(0x80, 1, 0xff, 2, 7, 0x80, 1, 1);
+  expect(codec.decode(bytes)).toEqual({ v: true, id: 1 });
+  expect(codec.trace(bytes).value).toEqual({ v: true, id: 1 });
+});

@@ -195,3 +195,11 @@ it('indents elements, and never the inside of a value', () => {
     '<T>\n <s><nul/>&#10;</s>\n <l>\n  <b><true/></b>\n </l>\n <e/>\n</T>',
   );
 });
+
+it('SIZE applies to contents that are given as hex', () => {
+  const codec = codecOf('OCTET STRING (SIZE (2)) (CONTAINING INTEGER)');
+  const violation = expect.objectContaining({ code: 'constraint', found: 'a size of 1' });
+  expect(codec.encode(codec.decode('<T>0105</T>'))).toBe('<T>0105</T>');
+  expect(() => codec.decode('<T>01</T>')).toThrow(violation);
+  expect(() => codec.encode({ $raw: Uint8Array.of(1), rules: 'uper' })).toThrow(violation);
+});

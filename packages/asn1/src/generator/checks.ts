@@ -173,3 +173,15 @@ export function checkConstraints(
       : alphabet && checkAlphabet(g, alphabet, value, site, known),
   ]}`;
 }
+
+/**
+ * For text rules: the expression `value` of a string with CONTAINING, with its size checked when it
+ * is `Raw`. Contents that are written as a value have no size.
+ */
+export function withRawSize(g: Generator, type: Type, value: Code, context: Code): Code {
+  const size = checkParts(type.check).find((check) => check.kind === 'size');
+  if (size?.kind !== 'size') return value;
+  const fits = js`(size) => ${inRanges(js`size`, size.ranges)}`;
+  const expected = describeCheck(size, type, g.model);
+  return g.call('checkRawSize', context, value, type.kind === 'bitString', fits, expected);
+}

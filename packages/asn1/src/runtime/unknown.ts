@@ -3,7 +3,13 @@ import type { CodecError } from '@x/bitstream';
 import type { Context } from './context.js';
 import { wrongShape } from './shapes.js';
 import { suggest } from './suggest.js';
-import type { Raw, UnknownAdditions, UnknownAlternative, UnknownPart } from './values.js';
+import {
+  isRaw,
+  type Raw,
+  type UnknownAdditions,
+  type UnknownAlternative,
+  type UnknownPart,
+} from './values.js';
 
 /** Rules whose every encoding is also one of other rules. */
 const SUBSET_OF: Readonly<Record<string, string>> = {
@@ -55,6 +61,22 @@ export function asRaw(context: Context, value: unknown, rules?: string): Raw {
   }
   if (rules === undefined || raw.rules === 'any' || sameFamily(raw.rules, rules)) return raw as Raw;
   throw cannotCarry(context, 'undecoded contents', raw.rules, rules);
+}
+
+/** Gives `value` back, after reporting binary `Raw` of a size that does not fit. */
+export function checkRawSize<T>(
+  context: Context,
+  value: T,
+  isBits: boolean,
+  fits: (size: number) => boolean,
+  expected: string,
+): T {
+  if (!isRaw(value)) return value;
+  const { $raw, rules, bitLength = $raw.length * 8 } = asRaw(context, value);
+  const size = isBits ? bitLength : $raw.length;
+  if (rules !== 'jer' && !sameFamily(rules, 'xer') && !fits(size))
+    context.violateSize(expected, size);
+  return value;
 }
 
 export function asUnknownAlternative(

@@ -11,6 +11,7 @@ import {
   stringFacts,
   switchOnContents,
   switchOnRow,
+  withRawSize,
   type BitStringType,
   type ChoiceType,
   type Field,
@@ -167,8 +168,10 @@ function readList(g: Generator, type: ListType): Code {
 
 function readContaining(g: Generator, type: BitStringType | OctetStringType): Code {
   const { use, encodedBy = 'any' } = type.contents!;
-  const read = (decode: Code): Code =>
-    js`return r.containing(${type.kind === 'bitString'}, ${literal(fixedSizeOf(type))}, ${encodedBy}, ${decode});`;
+  const read = (decode: Code): Code => {
+    const value = js`r.containing(${type.kind === 'bitString'}, ${literal(fixedSizeOf(type))}, ${encodedBy}, ${decode})`;
+    return js`return ${withRawSize(g, type, value, js`r`)};`;
+  };
   return switchOnContents(
     g,
     use,

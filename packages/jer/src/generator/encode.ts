@@ -10,6 +10,7 @@ import {
   switchOnAlternative,
   switchOnContents,
   switchOnRow,
+  withRawSize,
   takeComponents,
   type BitStringType,
   type ChoiceType,
@@ -157,7 +158,7 @@ function writeList(g: Generator, type: ListType): Code {
 
 function writeContaining(g: Generator, type: BitStringType | OctetStringType): Code {
   const write = (encode: Code): Code =>
-    js`return w.containing(v, ${type.kind === 'bitString'}, ${literal(fixedSizeOf(type))}, ${encode});`;
+    js`return w.containing(${withRawSize(g, type, js`v`, js`w`)}, ${type.kind === 'bitString'}, ${literal(fixedSizeOf(type))}, ${encode});`;
   return switchOnContents(
     g,
     type.contents!.use,

@@ -145,7 +145,7 @@ export class OerReader extends OctetInput {
       const units = codeUnits(Math.min(CHUNK, left));
       for (let i = 0; i < units.length; i++) {
         const code = (units[i] = this.unsigned(width));
-        if (code <= 0x10ffff) continue;
+        if (code < 0xd800 || width === 2 || (code > 0xdfff && code <= 0x10ffff)) continue;
         const details = { expected: 'a character of Unicode', found: describeCharacter(code) };
         throw this.error('malformed', details, this.pos - width);
       }

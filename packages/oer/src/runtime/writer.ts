@@ -4,6 +4,7 @@ import {
   compareEncodings,
   countAdditions,
   countCodePoints,
+  wellFormed,
   describeCharacter,
   integerSize,
   integerToBytes,
@@ -119,7 +120,7 @@ export class OerWriter extends OctetOutput {
 
   /** 27: a string of `width` octets for each character. */
   string(value: string, width: 1 | 2 | 4, size?: number): void {
-    const count = width === 4 ? countCodePoints(value) : value.length;
+    const count = width === 4 ? countCodePoints(wellFormed(value)) : value.length;
     if (size === undefined) this.length(count * width);
     else if (count !== size) throw this.wrongSize(size, count);
     const limit = width === 1 ? 0xff : 0xffff;

@@ -10,6 +10,7 @@ import {
   nameList,
   switchOnContents,
   switchOnRow,
+  withRawSize,
   type BitStringType,
   type ChoiceType,
   type Field,
@@ -200,10 +201,11 @@ function readContaining(g: Generator, type: BitStringType | OctetStringType): Co
       ${before}
       return { containing: ${value} };`;
   };
+  const raw = js`r.raw(e, ${type.kind === 'bitString'}, ${encodedBy})`;
   return js`if (r.isTyped(e)) {
       ${switchOnContents(g, use, select, js``)}
     }
-    return r.raw(e, ${type.kind === 'bitString'}, ${encodedBy});`;
+    return ${withRawSize(g, type, raw, js`r`)};`;
 }
 
 function body(g: Generator, type: Type): Code {

@@ -10,6 +10,7 @@ import {
   switchOnAlternative,
   switchOnContents,
   switchOnRow,
+  withRawSize,
   takeComponents,
   type BitStringType,
   type ChoiceType,
@@ -165,7 +166,7 @@ function writeContaining(g: Generator, type: BitStringType | OctetStringType): C
   return js`if (!${g.call('isRaw', js`v`)}) {
       ${switchOnContents(g, type.contents!.use, select, js``)}
     }
-    return w.raw(v, m, ${type.kind === 'bitString'});`;
+    return w.raw(${withRawSize(g, type, js`v`, js`w`)}, m, ${type.kind === 'bitString'});`;
 }
 
 function body(g: Generator, type: Type): Code {
