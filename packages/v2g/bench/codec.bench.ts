@@ -1,10 +1,12 @@
 // Both codecs take the same captured messages in turn, between bytes and a whole message value.
 //
-// XWIRE_LIBCBV2G names a program linked with libcbv2g. It is run as `PROGRAM SET decode|encode
-// SECONDS` with one hex message a line on its standard input, checks that each comes back the
-// same, and prints the mean nanoseconds for one.
+// XWIRE_LIBCBV2G names a program linked with libcbv2g, which is run as `PROGRAM SET decode|encode`.
+// It reads one hex message a line up to an empty line, and checks that each comes back the same.
+// Each later line is a number of seconds to work for, and it answers with the mean nanoseconds.
 import assert from 'node:assert/strict';
-import { compare, corpusPath, inProcess, notRun, readJsonLines, run } from '@x/bench';
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { compare, corpusPath, inProcess, notRun, readJsonLines, type Contender } from '@x/bench';
 import { fromHex, toHex } from '@x/bitstream';
 import { messageSets } from '@x/v2g/identify';
 
@@ -17,6 +19,23 @@ interface Entry {
 
 const program = process.env.XWIRE_LIBCBV2G;
 if (program === undefined) notRun('libcbv2g', 'XWIRE_LIBCBV2G does not name a program');
+
+/** One process serves all rounds: after each fork, this one would take a fault on every page. */
+function startPeer(path: string, args: string[], input: string): Contender & { stop(): void } {
+  const child = spawn(path, args, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const answers = createInterface(child.stdout)[Symbol.asyncIterator]();
+  child.stdin.write(`${input}\n`);
+  return {
+    name: 'libcbv2g',
+    async measure(seconds) {
+      child.stdin.write(`${seconds}\n`);
+      const nanoseconds = Number((await answers.next()).value);
+      assert(nanoseconds > 0, `${path} gave no time`);
+      return nanoseconds;
+    },
+    stop: () => void child.stdin.end(),
+  };
+}
 
 const parts = { common: 'CommonMessages', dc: 'DC' } as Partial<Record<string, string>>;
 const samples: [name: string, least: number, most: number][] = [
@@ -48,19 +67,14 @@ for (const [name, least, most] of samples) {
     encode: () => values.map((value) => codec.encode(value)),
   };
   for (const direction of ['decode', 'encode'] as const) {
-    const measure = (seconds: number): number =>
-      Number(run(program!, [name, direction, String(Math.min(seconds, 0.02))], { input }));
-    const ours = inProcess('@x/v2g', work[direction], messages.length);
+    const peer = program === undefined ? undefined : startPeer(program, [name, direction], input);
     await compare({
       title: `${name}, ${direction}: ${messages.length} messages of ${mean} bytes on average`,
-      // Starting the peer forks this process, after which its first write to each page is a fault.
-      ours: {
-        name: ours.name,
-        measure: async (seconds) => Math.min(await ours.measure(0.02), await ours.measure(seconds)),
-      },
-      peers: program === undefined ? [] : [{ contender: { name: 'libcbv2g', measure }, target: 1 }],
-      rounds: 25,
+      ours: inProcess('@x/v2g', work[direction], messages.length),
+      peers: peer ? [{ contender: peer, target: 1 }] : [],
+      rounds: 200,
       seconds: 0.003,
     });
+    peer?.stop();
   }
 }
