@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { createSocket } from 'node:dgram';
 import { readFile } from 'node:fs/promises';
 import { printable } from '@x/bitstream';
 import { nodeEnvironment } from '@x/call/node';
@@ -12,6 +13,9 @@ import type { Config } from './config/schema.js';
 import { startGateway } from './gateway.js';
 import { serveStatus } from './http.js';
 import { createRecorder } from './records.js';
+
+/** Linux's default holds about 100 SIP messages, which a pause of 300 ms overflows under load. */
+const RECEIVE_BUFFER = 2 << 20;
 
 /** The first SIGTERM or SIGINT begins the draining, and the next cuts it short. */
 function stopSignals(): [drain: Promise<void>, hurry: AbortSignal] {
@@ -32,7 +36,9 @@ async function serve(config: Config): Promise<void> {
   const log = pino({ level: config.logLevel }, destination({ dest: 2, sync: true }));
   const [drain, hurry] = stopSignals();
   const gateway = await startGateway(config, {
-    environment: nodeEnvironment(),
+    environment: nodeEnvironment({
+      createSocket: (options) => createSocket({ ...options, recvBufferSize: RECEIVE_BUFFER }),
+    }),
     log,
     onRecord: createRecorder(config.records, log),
     openLine: async ({ name, device, voice, country }) =>

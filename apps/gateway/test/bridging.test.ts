@@ -161,9 +161,7 @@ test.each([
   ]).toEqual(['155#', '*80']);
 });
 
-const RTP_PAIRS = pairs(['sip']);
-
-test.each(RTP_PAIRS)('from %s to %s, media can go directly', async (from, to) => {
+test.each(pairs(['sip']))('from %s to %s, media can go directly', async (from, to) => {
   const { simulation, caller, callee, ...world } = await between(from, to, {
     route: { directMedia: true },
   });
@@ -177,7 +175,7 @@ test.each(RTP_PAIRS)('from %s to %s, media can go directly', async (from, to) =>
   await world.finish();
 });
 
-describe.each(RTP_PAIRS)('from %s to %s', (from, to) => {
+describe.each(pairs(['h323', 'sip']))('from %s to %s', (from, to) => {
   const all = only('pcmu', 'h263', 't38');
   async function crosses(simulation, sender, receiver, kind, payload) {
     const [source, received] = [

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { run, scratchFolder } from '@x/bench';
-import { formats, keysOf, type Connection } from '@x/call';
+import { formats, keysOf, play, type Connection } from '@x/call';
 import { nodeEnvironment } from '@x/call/node';
 import { createSipEndpoint, type SipEndpoint, type SipOptions } from '@x/sip';
 import { runIsolated, until } from '../src/isolated.js';
@@ -111,6 +111,8 @@ async function exercise(call: Connection, peer: Baresip, encrypted: boolean): Pr
 
   // A hold ends its recording, so from here on the digits show that RTP reaches it.
   await hearTone(call, BARESIP_TONE);
+  // Its jitter buffer gives up an event only when later packets push it out.
+  void play(call, new Int16Array(240_000));
   await call.sendDigits('1#');
   await peer.event('CALL_DTMF_START', 2);
   assert.deepEqual(

@@ -41,6 +41,8 @@ const T38_ATTRIBUTES = [
 ];
 const SIZES = /^(SQCIF|QCIF|CIF|CIF4|CIF16)$/i;
 
+/** The parser makes a number of whatever looks like one. */
+const asText = (value: string | number): string => String(value);
 const isPort = (port: unknown): port is number =>
   Number.isInteger(port) && Number(port) >= 0 && Number(port) < 65536;
 const toValue = (text: string): string | number =>
@@ -75,7 +77,7 @@ function rtpFormatsOf(
   return [...types].flatMap((payloadType) => {
     const map = media.rtp.find(({ payload }) => payload === payloadType);
     const bound = map?.rate
-      ? { name: String(map.codec as unknown), clockRate: map.rate, channels: map.encoding }
+      ? { name: asText(map.codec), clockRate: map.rate, channels: map.encoding }
       : new PayloadTypeMap().formatOf(payloadType);
     if (payloadType > 127 || !bound || (bound.channels ?? 1) !== 1) return [];
     const named = {
