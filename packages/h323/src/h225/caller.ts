@@ -45,11 +45,12 @@ export class Caller {
     if (call.ended) signalling.channel.close();
     call.path = socket;
     leg.update({ remoteAddress: socket.remote });
-    await media.prepare();
+    if (!call.independent) await media.prepare();
     if (call.ended) return;
 
     const { elements, setup } = buildSetup(call, this.#options);
-    if (settings.fastStart !== false) setup.fastStart = fastStart.offer();
+    // GnuGk's H.460.19 proxy loses the media of a fast start between two of its clients.
+    if (settings.fastStart !== false && !call.traversal) setup.fastStart = fastStart.offer();
     if (settings.h245InSetup && facts.tunnelling) {
       h245.startInSetup();
       // A version 2 peer that met fast start and H.245 together would drop fast start (H.323 8.2.4).
@@ -95,7 +96,7 @@ export class Caller {
       return;
     }
     const earlyMedia = hasTones(message);
-    if (earlyMedia || type === messageTypes.connect) h245.wantMedia();
+    if (!call.independent && (earlyMedia || type === messageTypes.connect)) h245.wantMedia();
     if (type === messageTypes.connect) call.leg.established();
     else if (type === messageTypes.alerting) call.leg.alerting({ earlyMedia });
     else call.leg.proceeding({ earlyMedia });

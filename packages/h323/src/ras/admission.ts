@@ -208,6 +208,7 @@ export class CallAdmission implements CallHooks {
 
   #ask(sides: (session: Session) => Sides): Promise<AdmissionConfirm> {
     const { call, media } = this.parts;
+    if (call.leg.connection.end) throw new CallError(call.leg.connection.end);
     this.#asking = this.#request(sides);
     return this.#asking.then((confirm) => {
       if (call.leg.connection.end) throw new CallError(call.leg.connection.end);

@@ -138,13 +138,18 @@ export class EndpointRas implements AdmissionHost {
       return (media = new MediaTraversal(parts, this.#sockets));
     };
     return [
-      admission,
       {
-        send: (message) => traversal()?.send(message),
+        locate: async () => {
+          await this.client.register();
+          traversal();
+          return undefined;
+        },
+        send: (message) => media?.send(message),
         receive: (message) => traversal()?.receive(message),
         sendH245: (message) => media?.sendH245(message),
         receiveH245: (message) => media?.receiveH245(message),
       },
+      admission,
     ];
   }
 
