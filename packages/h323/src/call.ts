@@ -1,6 +1,6 @@
 import { CodecError } from '@x/bitstream';
 import { CallError, findStream } from '@x/call';
-import type { CallEnd, CallUri, LegDriver, MediaFormat, UserInput } from '@x/call';
+import type { CallEnd, CallUri, Connection, LegDriver, MediaFormat, UserInput } from '@x/call';
 import { causes, messageTypes, type InformationElement } from '@x/q931';
 import { createParts, type CallParts } from './call-parts.js';
 import type { CallRequests } from './connection.js';
@@ -12,6 +12,7 @@ import { decodeSignalling, type MessageBody, type SignallingMessage } from './h2
 import { endingOfRelease, releaseReasonOf } from './h225/release.js';
 import { refuse } from './h225/signalling.js';
 import { StatusProcedure } from './h225/status.js';
+import type { CallServices } from './h450/call-services.js';
 import { DataChannels, type DataChannel } from './media/data-channels.js';
 import type { MultimediaSystemControlMessage } from './messages.js';
 import type { H323DialOptions } from './options.js';
@@ -25,6 +26,7 @@ const { setup, releaseComplete, release, disconnect, status } = messageTypes;
 export class H323Call implements LegDriver, CallRequests {
   readonly #parts: CallParts;
   readonly #status: StatusProcedure;
+  readonly #services: CallServices;
   readonly #caller: Caller | undefined;
   readonly #callee: Callee | undefined;
   /** The peer has released the call, or its connection is gone. */
@@ -50,7 +52,8 @@ export class H323Call implements LegDriver, CallRequests {
   };
 
   /** With `dial`, the call is outgoing. */
-  constructor(call: CallContext, dial?: H323DialOptions) {
+  constructor(call: CallContext, services: CallServices, dial?: H323DialOptions) {
+    this.#services = services;
     call.facts.tunnelling = call.settings.tunnelling !== false;
     const parts = createParts(
       call,
@@ -98,7 +101,9 @@ export class H323Call implements LegDriver, CallRequests {
     const body = message.pdu?.['h323-message-body'].setup;
     if (dropped || !body) throw new CallError('rejected', 'A hook dropped the Setup');
     this.#watch();
-    await this.#callee?.take(message, body, offer);
+    await this.#callee?.take(message, body, () => {
+      this.#services.present(message, offer);
+    });
   }
 
   progress(state: { readonly alerting: boolean; readonly earlyMedia: boolean }): void {
@@ -114,7 +119,11 @@ export class H323Call implements LegDriver, CallRequests {
   }
 
   hold(held: boolean): Promise<void> {
-    return this.#parts.h245.pausePeer(held);
+    return this.#services.machines().hold.set(held);
+  }
+
+  transfer(target: string | Connection): Promise<void> {
+    return this.#services.transfer(target);
   }
 
   changeMedia(formats: readonly MediaFormat[]): Promise<void> {
@@ -214,6 +223,7 @@ export class H323Call implements LegDriver, CallRequests {
     const { type } = message;
     if (type === releaseComplete || type === release || type === disconnect) {
       this.#peerGone = type === releaseComplete;
+      this.#services.receive(message);
       call.leg.ended(endingOfRelease(message, signalling.state.current === 'active'));
       return;
     }
@@ -223,6 +233,7 @@ export class H323Call implements LegDriver, CallRequests {
     signalling.state.received(type);
     this.#caller?.prepare(message);
     control.receive(message);
+    if (type !== setup) this.#services.receive(message);
     if (!call.leg.connection.end) this.#dispatch(message);
   }
 

@@ -2,6 +2,7 @@ import { CallError, type Connection } from '@x/call';
 import type { InformationElement } from '@x/q931';
 import type { Address } from '@x/rtp';
 import type { MessageBody } from './h225/message.js';
+import type { ServiceFacts, ServiceRequests } from './h450/options.js';
 import type { DataChannel } from './media/data-channels.js';
 import type { DataApplicationCapability } from './messages.js';
 import type { AliasAddress, MultimediaSystemControlMessage, VendorIdentifier } from './messages.js';
@@ -47,6 +48,8 @@ export interface CallRequests {
 /** A `Connection`, with what is particular to H.323 under `h323`. */
 export interface H323Connection extends Connection {
   readonly h323: Readonly<CallFacts> & CallRequests;
+  /** The supplementary services besides hold and transfer. */
+  readonly h450: Readonly<ServiceFacts> & ServiceRequests;
 }
 
 function randomGuid(random: () => number): Uint8Array {

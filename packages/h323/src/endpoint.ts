@@ -5,6 +5,8 @@ import { H323Call } from './call.js';
 import { CallHandle, type H323Connection } from './connection.js';
 import { CallContext } from './context.js';
 import { defaultPort } from './h235/tls.js';
+import { CallServices } from './h450/call-services.js';
+import { EndpointServices, type MessageWaitingRequests } from './h450/endpoint-services.js';
 import { SetupListener } from './listener.js';
 import { NetworkFeatures } from './network-features.js';
 import { resolveSettings, settingsForCall } from './options.js';
@@ -18,6 +20,7 @@ export interface H323Endpoint extends Endpoint {
   on(name: 'incoming', listener: (connection: H323Connection) => void): () => void;
   /** With the `gatekeeper` option. */
   readonly gatekeeper: GatekeeperLink | undefined;
+  readonly messageWaiting: MessageWaitingRequests;
   /** Takes `h323:[alias@]host[:port]`, and with a gatekeeper `h323:alias`. */
   dial(uri: string, options?: H323DialOptions): H323Connection;
 }
@@ -33,21 +36,27 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
     throw new RangeError(`announcedHost is an IP address, and ${announcedHost} is not`);
   }
 
-  const withHandle = (connection: Connection): H323Connection & { h323: CallHandle } =>
+  const services: EndpointServices = new EndpointServices(settings.services, () => host.endpoint);
+
+  const withHandle = (
+    connection: Connection,
+  ): H323Connection & { h323: CallHandle; h450: CallServices } =>
     Object.assign(connection, {
       h323: (connection as { h323?: CallHandle }).h323 ?? new CallHandle(connection, random),
+      h450: services.servicesOf(connection) ?? new CallServices(services),
     });
 
   function createCall(leg: Leg, dial?: H323DialOptions): H323Call {
     const connection = withHandle(leg.connection);
     const own = dial ? settingsForCall(settings, dial) : settings;
     const context = new CallContext(leg, own, connection.h323);
-    const call = new H323Call(context, dial);
+    const call = new H323Call(context, connection.h450, dial);
     // Guarded, so that there is a driver to release even if the application's part throws.
     leg.guard(() => {
       connection.h323.attach(call);
       features.attach(call.parts);
       if (settings.hooks) context.hooks.push(settings.hooks(connection));
+      services.attach(connection.h450, call.parts, dial);
     });
     return call;
   }
@@ -76,6 +85,7 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
           host: address,
           port: uri?.port ?? defaultPort(settings),
         });
+        services.listening = local;
         await features.ras?.listening(local);
         return formatCallUri({ scheme: 'h323', ...local });
       },
@@ -96,6 +106,7 @@ export function createH323Endpoint(options: H323Options): H323Endpoint {
   return {
     ...endpoint,
     gatekeeper: features.ras?.link,
+    messageWaiting: services.messageWaiting,
     dial: (uri, dialOptions) => withHandle(endpoint.dial(uri, dialOptions)),
   };
 }

@@ -3,6 +3,7 @@ import type { PortRange } from '@x/rtp';
 import type { Alias } from './alias.js';
 import type { H323Connection } from './connection.js';
 import type { Credentials } from './h235/credentials.js';
+import type { DiversionFacts, IntrusionRequest, ServiceOptions } from './h450/options.js';
 import type { CallHooks } from './hooks.js';
 import type { DataChannelHandler } from './media/data-channels.js';
 import type { VendorIdentifier } from './messages.js';
@@ -44,6 +45,12 @@ export interface H323Timers {
   readonly t108: number;
   /** To a mode request. */
   readonly t109: number;
+  /** To an H.450 operation. */
+  readonly h450: number;
+  /** For a transfer's new call to be answered. Default 60 s. */
+  readonly transfer: number;
+  /** For a message-waiting request to be delivered and answered. Default 30 s. */
+  readonly mwi: number;
 }
 
 export const DTMF_MODES = [
@@ -72,6 +79,11 @@ export interface CallOptions {
   readonly dtmf?: DtmfMode | undefined;
   /** Listen for DTMF in the audio. Default: with `in-band`, or a peer that lists no other form. */
   readonly detectInBand?: boolean | undefined;
+  /**
+   * How `hold` is signalled: H.450.4's notification, which needs nothing of the peer; its request,
+   * which the peer must grant; or H.245's empty capability set. Default `near-end`.
+   */
+  readonly hold?: 'near-end' | 'remote-end' | 'empty-capabilities' | undefined;
 }
 
 export interface H323Options extends EndpointOptions, CallOptions {
@@ -106,6 +118,8 @@ export interface H323Options extends EndpointOptions, CallOptions {
   readonly tls?: TlsOptions | undefined;
   /** Offers SRTP without `tls`, though whoever sees the signalling then has the keys. */
   readonly keysInClear?: boolean | undefined;
+  /** What peers may ask by H.450. */
+  readonly services?: ServiceOptions | undefined;
   /** Take the peer's channels for data applications other than T.38. */
   readonly dataChannels?: readonly DataChannelHandler[] | undefined;
   readonly timers?: Partial<H323Timers> | undefined;
@@ -120,6 +134,10 @@ export interface H323DialOptions extends DialOptions, CallOptions {
   readonly overlap?: boolean | undefined;
   /** A distinctive ring, 0 to 7. */
   readonly ringPattern?: number | undefined;
+  /** The `h450.diversion` of the call that this one follows. */
+  readonly diversion?: DiversionFacts | undefined;
+  /** Asks to intrude, if the called side is busy. */
+  readonly intrusion?: IntrusionRequest | undefined;
 }
 
 /** An endpoint's options, with every timer. */
@@ -145,6 +163,9 @@ const DEFAULT_TIMERS: H323Timers = {
   t106: 10_000,
   t108: 10_000,
   t109: 10_000,
+  h450: 10_000,
+  transfer: 60_000,
+  mwi: 30_000,
 };
 
 export function resolveSettings(options: H323Options): Settings {
@@ -162,8 +183,11 @@ export function resolveSettings(options: H323Options): Settings {
 }
 
 export function settingsForCall(settings: Settings, options: CallOptions): Settings {
-  const { aliases, fastStart, tunnelling, h245InSetup, dtmf, detectInBand } = options;
-  if ((aliases ?? fastStart ?? tunnelling ?? h245InSetup ?? dtmf ?? detectInBand) === undefined)
+  const { aliases, fastStart, tunnelling, h245InSetup, dtmf, detectInBand, hold } = options;
+  if (
+    (aliases ?? fastStart ?? tunnelling ?? h245InSetup ?? dtmf ?? detectInBand ?? hold) ===
+    undefined
+  )
     return settings;
   return {
     ...settings,
@@ -172,6 +196,7 @@ export function settingsForCall(settings: Settings, options: CallOptions): Setti
     tunnelling: tunnelling ?? settings.tunnelling,
     h245InSetup: h245InSetup ?? settings.h245InSetup,
     dtmf: dtmf ?? settings.dtmf,
+    hold: hold ?? settings.hold,
     detectInBand: detectInBand ?? settings.detectInBand,
   };
 }

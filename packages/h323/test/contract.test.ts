@@ -25,7 +25,7 @@ const fixture = (create, options, lacks = []) => ({
   has: ['video', 'fax'],
 });
 
-const h323 = (options) => fixture(createH323Endpoint, options, ['transfer']);
+const h323 = (options) => fixture(createH323Endpoint, options);
 
 describe.each(Object.entries(MODES))('%s', (_, options) => {
   for (const { name, run } of endpointContract(h323(options))) test(name, run);

@@ -77,7 +77,7 @@ test('invitations that cross make one connection', async () => {
 test('a fast start call goes on with a peer that ignores H.245', async () => {
   const strip = (message) => void delete message.pdu.h245Control;
   const s = await scene(
-    {},
+    { hold: 'empty-capabilities' },
     { timers: { h245: 1e6, t101: 1e6, t106: 1e6 }, hooks: () => ({ receive: strip, send: strip }) },
   );
   const legs = await s.connect();
@@ -227,7 +227,7 @@ describe('formats', () => {
 });
 
 test('both sides can hold at once', async () => {
-  const s = await scene();
+  const s = await scene({ hold: 'empty-capabilities' }, { hold: 'empty-capabilities' });
   const legs = await s.connect();
   await s.until(Promise.all(legs.map((leg) => leg.hold())));
   await s.until(legs[0].retrieve());

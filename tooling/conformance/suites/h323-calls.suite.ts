@@ -43,6 +43,7 @@ async function placeCall(simulation: Simulation, mode: string, network: number):
     const endpoint = createH323Endpoint({
       environment: simulation.host(side.host),
       aliases: [name, `10${i}`, 'email:desk@example.com', '+15550100'],
+      hold: 'empty-capabilities',
       ...MODES[mode],
       hooks: () => ({
         send: ({ type }) => void side.types.push(type),

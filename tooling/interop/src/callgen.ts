@@ -86,7 +86,7 @@ export function* callgenTrials(path: string, fastStart: boolean): Iterable<Trial
   yield [
     'xwire pauses with the empty capability set, and asks for the status',
     () =>
-      withEndpoint(MODES.tunnelled!, async ({ dial }) => {
+      withEndpoint({ ...MODES.tunnelled, hold: 'empty-capabilities' }, async ({ dial }) => {
         await callgen(path, ['-l'], async (_, port) => {
           const call = await dial(port);
           await call.hold();

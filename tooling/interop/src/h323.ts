@@ -18,6 +18,7 @@ let lastPort = 11_720;
 export const nextPort = (): number => ++lastPort;
 
 export interface Side {
+  readonly endpoint: ReturnType<typeof createH323Endpoint>;
   /** Where this side listens, as `host:port`. */
   readonly address: string;
   /** These give a call once it is answered, with a channel each way. */
@@ -53,6 +54,7 @@ export async function withEndpoint(
   try {
     const uri = await endpoint.listen(`h323:${OWN_HOST}:${nextPort()}`);
     await use({
+      endpoint,
       address: uri.slice('h323:'.length),
       async dial(port) {
         await listening(port);

@@ -45,7 +45,7 @@ async function serve(terminal: Terminal, endpoint: Endpoint, flags: AnswerFlags)
     // Patched first, so that a prompt interrupts the echo.
     if (flags.echo) patch(connection, connection);
     const attended = session
-      .attend(connection, numbered(flags.record, ++taken))
+      .attend(connection, numbered(flags.record, ++taken), numbered(flags.recordVideo, taken))
       .catch((error: unknown) => faults.push(error))
       .finally(() => {
         attending.delete(attended);

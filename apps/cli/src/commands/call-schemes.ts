@@ -11,9 +11,10 @@ import {
 import { iax2, type Iax2Flags } from './call-iax2.js';
 import { line, type LineFlags } from './call-line.js';
 import { sip, type SipFlags } from './call-sip.js';
+import { checkVideoScheme, videoOptions, withVideo, type VideoFlags } from './call-video.js';
 
 /** The flags that shape an endpoint. A scheme reads those that it has a use for. */
-export interface SchemeFlags extends H323NetworkFlags, SipFlags, Iax2Flags, LineFlags {
+export interface SchemeFlags extends VideoFlags, H323NetworkFlags, SipFlags, Iax2Flags, LineFlags {
   readonly alias?: string[];
   readonly codec?: CodecName[];
   readonly dtmfMode?: DtmfMode;
@@ -69,7 +70,10 @@ const h323: Scheme = {
     ]);
     return createH323Endpoint({
       environment,
-      formats: flags.codec?.map((name) => formats[name]),
+      formats: await withVideo(
+        flags.codec?.map((name) => formats[name]),
+        flags,
+      ),
       aliases: flags.alias,
       ...(await networkOptionsOf(flags)),
       announcedHost: flags.announce,
@@ -100,6 +104,7 @@ export function schemeOptions(): Option[] {
     new Option('--announce <ip>', 'the address to give peers, behind a NAT that forwards ports'),
     new Option('--password <password>', 'of the account, to give or to demand'),
     new Option('--register <uri>', 'register as this account, so that its server can call here'),
+    ...videoOptions(),
     ...[...SCHEMES.values()].flatMap((scheme) => scheme.options()),
   ];
 }
@@ -116,6 +121,7 @@ export async function endpointFor(uri: string, flags: SchemeFlags): Promise<Endp
     const { scheme } = parsed;
     const found = SCHEMES.get(scheme === 'sips' ? 'sip' : scheme);
     if (!found) throw new UsageError(`no protocol has ${scheme}: URIs; use ${URI_SYNTAX}`);
+    checkVideoScheme(scheme, flags);
     return await found.create(flags, nodeEnvironment(), parsed);
   } catch (error) {
     const usage = [CallError, CodecError, RangeError].some((kind) => error instanceof kind);

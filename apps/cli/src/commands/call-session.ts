@@ -3,11 +3,16 @@ import { warn, type Terminal } from '../terminal.js';
 import { checkRecordable, loadPrompt, playPrompt, recordCall } from './call-audio.js';
 import type { CallFlags } from './call-options.js';
 import { createReport, reportEnd, reportProgress, type Report } from './call-report.js';
+import { openVideo } from './call-video.js';
 
 export interface Session {
   readonly report: Report;
   /** Plays, records and reports one call. Resolves when it has ended and its file is written. */
-  attend(connection: Connection, recordTo: string | undefined): Promise<CallEnd>;
+  attend(
+    connection: Connection,
+    recordTo: string | undefined,
+    videoTo: string | undefined,
+  ): Promise<CallEnd>;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -16,10 +21,11 @@ const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 export async function openSession(terminal: Terminal, flags: CallFlags): Promise<Session> {
   const prompt = flags.play === undefined ? undefined : await loadPrompt(terminal, flags.play);
   if (flags.record !== undefined && flags.record !== '-') await checkRecordable(flags.record);
+  const attendVideo = await openVideo(terminal, flags);
   const report = createReport(terminal, flags.json);
   return {
     report,
-    async attend(connection, recordTo) {
+    async attend(connection, recordTo, videoTo) {
       reportProgress(connection, report);
       if (flags.duration !== undefined) connection.limitDuration(flags.duration);
       connection.on('established', () => {
@@ -31,7 +37,13 @@ export async function openSession(terminal: Terminal, flags: CallFlags): Promise
         });
       });
       try {
-        if (recordTo !== undefined) await recordCall(terminal, connection, recordTo);
+        const work = [
+          recordTo === undefined ? undefined : recordCall(terminal, connection, recordTo),
+          attendVideo?.(connection, videoTo),
+        ].filter((promise) => promise !== undefined);
+        // Neither file is given up because the other failed.
+        await Promise.allSettled(work);
+        await Promise.all(work);
       } finally {
         reportEnd(connection, await connection.ended, report);
       }

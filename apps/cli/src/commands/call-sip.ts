@@ -4,6 +4,7 @@ import type { SipOptions } from '@x/sip';
 import { Option } from 'commander';
 import { Failure, UsageError } from '../failure.js';
 import type { Scheme } from './call-schemes.js';
+import { withVideo } from './call-video.js';
 
 export interface SipFlags {
   readonly srtp?: SipOptions['encryption'];
@@ -50,7 +51,10 @@ export const sip: Scheme = {
       username === undefined || password === undefined ? undefined : { username, password };
     const endpoint = createSipEndpoint({
       environment,
-      formats: flags.codec?.map((codec) => formats[codec]),
+      formats: await withVideo(
+        flags.codec?.map((codec) => formats[codec]),
+        flags,
+      ),
       publicHost: flags.announce,
       proxy: flags.proxy,
       tls: { cert: pem, key: pem, ca },

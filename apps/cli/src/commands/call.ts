@@ -36,7 +36,9 @@ export const addCall: AddCommand = (group, terminal) => {
       const hangUp = (): void => {
         connection.hangUp();
       };
-      const end = await stoppable(hangUp, () => session.attend(connection, flags.record));
+      const end = await stoppable(hangUp, () =>
+        session.attend(connection, flags.record, flags.recordVideo),
+      );
       if (connection.times.established !== undefined && !FAULTS.includes(end.reason)) return;
       throw new Failure(flags.json ? `the call failed: ${describeEnd(end)}` : '');
     } finally {

@@ -29,9 +29,7 @@ export class Callee {
     if (setup.neededFeatures?.length) {
       throw new CallError('unsupported', 'The caller needs a feature that this side lacks');
     }
-    if (setup.conferenceGoal.callIndependentSupplementaryService === null) {
-      throw new CallError('unsupported', 'The Setup is for a service, not for a call');
-    }
+    call.independent = setup.conferenceGoal.callIndependentSupplementaryService === null;
     this.#mediaWaits = setup.mediaWaitForConnect ?? false;
     if (setup.fastStart?.length) fastStart.consider(setup.fastStart);
     if (setup.parallelH245Control) h245.acknowledgeFirst();
@@ -44,10 +42,12 @@ export class Callee {
       await hook.admit();
     }
     if (call.ended) return;
-    media.checkUsable();
-    await media.prepare();
-    if (!call.facts.tunnelling) await control.listen();
-    control.resume();
+    if (!call.independent) {
+      media.checkUsable();
+      await media.prepare();
+      if (!call.facts.tunnelling) await control.listen();
+      control.resume();
+    }
     offer();
     // The caller's T303 may be as short as four seconds.
     this.#proceed();
@@ -120,7 +120,7 @@ export class Callee {
       multipleCalls: false,
       maintainConnection: false,
     };
-    if (!media) return body;
+    if (!media || call.independent) return body;
     Object.assign(body, fastStart.accept());
     const h245Address = control.announce();
     if (h245Address) body.h245Address = h245Address;

@@ -1,0 +1,382 @@
+import { generateTone, singleTone } from '@x/audio';
+import { bridge, CallError, onwardOptions, record } from '@x/call';
+import { messageTypes } from '@x/q931';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { createH323Endpoint } from '../src/index.js';
+import { H4501SupplementaryService } from '../src/messages.js';
+import { scene, URI } from './scene.js';
+
+const THIRD = 'h323:198.51.100.3:1720';
+
+/** A scene with a third endpoint, whose calls wait in `offered`. */
+async function withThird(s, options = {}) {
+  const endpoint = createH323Endpoint({
+    environment: s.simulation.host('198.51.100.3'),
+    ...options,
+  });
+  const offered = [];
+  endpoint.on('incoming', (call) => offered.push(call));
+  await s.until(endpoint.listen(THIRD));
+  onTestFinished(() => s.until(endpoint.close()));
+  return {
+    endpoint,
+    offered,
+    next: () => s.until(() => offered.length > 0).then(() => offered.shift()),
+  };
+}
+
+const apdus = (s, side) =>
+  s.sent[side]
+    .flatMap(({ pdu }) => pdu?.h4501SupplementaryService ?? [])
+    .flatMap((bytes) => H4501SupplementaryService.decode(bytes).serviceApdu.rosApdus);
+const opcodes = (s, side) => apdus(s, side).flatMap(({ invoke }) => invoke?.opcode.local ?? []);
+const failure = (s, request) =>
+  s.until(
+    request.then(
+      () => 'no failure',
+      (error) => error,
+    ),
+  );
+const withoutH450 = {
+  hooks: () => ({ receive: ({ pdu }) => void delete pdu.h4501SupplementaryService }),
+};
+const acceptTransfers = (call, endpoint, placed = []) => {
+  call.on('transfer', (request) => {
+    placed.push(endpoint.dial(request.target, request.options));
+    request.accept(placed.at(-1));
+  });
+  return placed;
+};
+
+describe('hold', () => {
+  test.each([
+    ['near-end', [101, 102]],
+    ['remote-end', [103, 104]],
+    ['empty-capabilities', []],
+  ])('%s', async (hold, codes) => {
+    const s = await scene({ hold });
+    const [holder, held] = await s.connect();
+    await s.until(holder.hold());
+    await s.until(() => held.held.remote);
+    expect(await s.hears(held, holder)).toBe(false);
+    await s.until(holder.retrieve());
+    await s.until(() => !held.held.remote);
+    await s.simulation.advance(200);
+    await s.expectAudio([holder, held]);
+    expect(opcodes(s, 'caller')).toEqual(codes);
+  });
+
+  test('hold media plays in a loop until the call is retrieved', async () => {
+    const s = await scene({
+      services: { holdMedia: generateTone(singleTone(440, { duration: 100 })) },
+    });
+    const [holder, held] = await s.connect();
+    const loud = async () => {
+      const stop = new AbortController();
+      await s.simulation.advance(300);
+      const heard = record(held, { signal: stop.signal });
+      await s.simulation.advance(1000);
+      stop.abort();
+      return (await heard).filter((sample) => Math.abs(sample) > 500).length;
+    };
+    await s.until(holder.hold());
+    expect(await loud()).toBeGreaterThan(4000);
+    await s.until(holder.retrieve());
+    expect(await loud()).toBe(0);
+  });
+
+  test('a peer with no H.450 can be held at the near end only', async () => {
+    const s = await scene({}, withoutH450);
+    const [far] = await s.connect({ hold: 'remote-end' });
+    expect(await failure(s, far.hold())).toMatchObject({ reason: 'timeout' });
+    const [holder, held] = await s.connect();
+    await s.until(holder.hold());
+    expect(await s.hears(held, holder)).toBe(false);
+  });
+
+  test('it crosses a bridge', async () => {
+    const s = await scene();
+    const third = await withThird(s);
+    const [outgoing, middle] = await s.ring();
+    bridge(middle, s.callee.dial(THIRD, onwardOptions(middle)));
+    const far = await third.next();
+    await s.until(Promise.all([far.answer(), outgoing.established]));
+    await s.until(outgoing.hold());
+    await s.until(() => far.held.remote);
+    await s.until(outgoing.retrieve());
+    await s.until(() => !far.held.remote);
+    await s.expectAudio([outgoing, far]);
+  });
+});
+
+describe('transfer', () => {
+  test('a blind one names who transferred, and a failed one leaves the call up', async () => {
+    const s = await scene({ aliases: ['100'] });
+    const third = await withThird(s);
+    const [transferor, transferred] = await s.connect();
+    const placed = acceptTransfers(transferred, s.callee);
+    const first = failure(
+      s,
+      transferor.transfer(THIRD).finally(() => stop()),
+    );
+    const stop = third.endpoint.on('incoming', (call) => call.hangUp('busy'));
+    expect((await first).message).toMatch(/establishmentFailure/);
+    await s.expectAudio([transferor, transferred]);
+    third.offered.length = 0;
+    const second = transferor.transfer('h323:300@198.51.100.3');
+    const target = await third.next();
+    expect([target.called.number, target.redirectedBy]).toEqual(['300', { number: '100' }]);
+    await s.until(Promise.all([target.answer(), second]));
+    expect([transferor.end.reason, transferred.end.reason]).toEqual(['transferred', 'transferred']);
+    await s.simulation.advance(300);
+    await s.expectAudio([placed[1], target]);
+  });
+
+  async function consult(s, third) {
+    const [primary, transferred] = await s.connect();
+    const secondary = s.caller.dial(THIRD);
+    const consulted = await third.next();
+    await s.until(Promise.all([consulted.answer(), secondary.established]));
+    return { primary, transferred, secondary, consulted };
+  }
+
+  test('after consultation the new call takes the place of the other', async () => {
+    const s = await scene();
+    const third = await withThird(s);
+    const { primary, transferred, secondary, consulted } = await consult(s, third);
+    const placed = acceptTransfers(transferred, s.callee);
+    let next;
+    consulted.on('replaced', (call) => void (next = call).answer());
+    await s.until(Promise.all([primary.transfer(secondary), secondary.ended]));
+    expect([third.offered, consulted.end.reason]).toEqual([[], 'transferred']);
+    await s.simulation.advance(300);
+    await s.expectAudio([placed[0], next]);
+  });
+
+  test('a refused one is abandoned, and its identity is then worthless', async () => {
+    const s = await scene();
+    const third = await withThird(s);
+    const { primary, transferred, secondary, consulted } = await consult(s, third);
+    let asked;
+    transferred.on('transfer', (request) => (asked = request));
+    expect(await failure(s, primary.transfer(secondary))).toMatchObject({ reason: 'rejected' });
+    await s.simulation.advance(200);
+    expect(await s.until(s.callee.dial(asked.target, asked.options).ended)).toMatchObject({
+      reason: 'rejected',
+    });
+    expect([third.offered, consulted.end, opcodes(s, 'caller')]).toEqual([
+      [],
+      undefined,
+      [7, 9, 8],
+    ]);
+  });
+
+  test('a peer that never answers leaves the call up', async () => {
+    const s = await scene({}, withoutH450);
+    const legs = await s.connect();
+    expect(await failure(s, legs[0].transfer(THIRD))).toMatchObject({ reason: 'timeout' });
+    await s.expectAudio(legs);
+  });
+});
+
+describe('diversion', () => {
+  test('the reason and the count go with the call', async () => {
+    const s = await scene({}, { aliases: ['200'] });
+    const third = await withThird(s, { aliases: ['300'] });
+    const [outgoing, incoming] = await s.ring();
+    await s.until(incoming.h450.divert(THIRD, 'busy'));
+    expect(outgoing.end).toMatchObject({ reason: 'forwarded', forwardedTo: THIRD });
+    s.caller.dial(THIRD, { diversion: outgoing.h450.diversion });
+    const target = await third.next();
+    expect(target.h450.diversion).toEqual({ reason: 'busy', count: 1, from: { number: '200' } });
+    expect(target.redirectedBy).toEqual({ number: '200' });
+  });
+
+  test('the caller may refuse, and a loop ends', async () => {
+    const s = await scene({ services: { mayDivert: (_, target) => target !== THIRD } });
+    const [outgoing, incoming] = await s.ring();
+    expect(await failure(s, incoming.h450.divert(THIRD))).toMatchObject({ reason: 'rejected' });
+    await s.until(Promise.all([incoming.answer(), outgoing.established]));
+    const [, looping] = await s.ring({ diversion: { reason: 'unconditional', count: 15 } });
+    expect(await failure(s, looping.h450.divert(URI))).toMatchObject({ reason: 'loop' });
+  });
+});
+
+test('a caller is told that its call waits', async () => {
+  const s = await scene();
+  const [outgoing, incoming] = await s.ring();
+  incoming.h450.alertWaiting(2);
+  await s.until(() => outgoing.phase === 'alerting');
+  expect(outgoing.h450.waiting).toEqual({ others: 2 });
+  await s.until(Promise.all([incoming.answer(), outgoing.established]));
+  expect(outgoing.h450.waiting).toBeUndefined();
+});
+
+describe('message waiting', () => {
+  test('it is indicated and put out, and no call is offered', async () => {
+    const told = [];
+    const onMessageWaiting = ({ number }, messages) => {
+      if (number !== '200') throw new CallError('not-found');
+      told.push(messages);
+    };
+    const s = await scene({}, { services: { onMessageWaiting } });
+    const indicate = (user, messages) =>
+      s.caller.messageWaiting.indicate(`h323:${user}@198.51.100.2`, messages);
+    const messages = {
+      service: 'email',
+      count: 3,
+      from: { number: '555' },
+      timestamp: '20260102030405Z',
+      priority: 1,
+    };
+    await s.until(indicate(200, messages));
+    await s.until(indicate(200, { count: 0 }));
+    expect(await failure(s, indicate(201, {}))).toMatchObject({ reason: 'not-found' });
+    await s.simulation.advance(200);
+    expect(told).toEqual([messages, { service: 'speech', count: 0 }]);
+    expect([s.offered, s.callee.connections.size]).toEqual([[], 0]);
+    expect(s.names('caller')).not.toContain('terminalCapabilitySet');
+  });
+
+  test('a message centre is asked, and an endpoint that is none says so', async () => {
+    let waiting = [{ service: 'speech', count: 2 }];
+    const s = await scene(
+      { aliases: ['100'] },
+      { services: { listMessages: ({ number }) => (number === '100' ? waiting : []) } },
+    );
+    await withThird(s);
+    const ask = (uri) => s.caller.messageWaiting.interrogate(uri);
+    expect(await s.until(ask(URI))).toEqual(waiting);
+    waiting = [];
+    expect(await s.until(ask(URI))).toEqual([]);
+    expect(await failure(s, ask(THIRD))).toMatchObject({ reason: 'unsupported' });
+    expect(await failure(s, ask('h323:198.51.100.3:9'))).toMatchObject({ reason: 'unreachable' });
+  });
+});
+
+describe('intrusion', () => {
+  /** The third endpoint is in a call with the callee, on which the caller intrudes. */
+  async function intrude(intrusion, wanted, unwanted) {
+    const s = await scene(
+      {},
+      { services: { chooseIntrusion: (_, __, [call]) => call, ...wanted } },
+    );
+    const third = await withThird(s, { services: unwanted });
+    const busy = s.callee.dial(THIRD);
+    const other = await third.next();
+    await s.until(Promise.all([other.answer(), busy.established]));
+    const intruder = s.caller.dial(URI, { intrusion });
+    await s.until(() => s.offered.length > 0 || intruder.end);
+    const [offered] = s.offered;
+    if (offered) await s.until(Promise.all([offered.answer(), intruder.established]));
+    await s.simulation.advance(200);
+    return { s, busy, other, intruder, offered };
+  }
+  const OPEN = { protectionLevel: 0 };
+
+  test.each([
+    [1, 0, 0, 'intruded'],
+    [3, 2, 2, 'intruded'],
+    [2, 2, 0, 'refused'],
+    [2, 0, 2, 'refused'],
+    [3, undefined, 0, 'refused'],
+    [3, 0, undefined, 'refused'],
+  ])('level %s against protection %s and %s is %s', async (level, wanted, unwanted, status) => {
+    const { intruder, other } = await intrude(
+      { action: 'join', level },
+      { protectionLevel: wanted },
+      { protectionLevel: unwanted },
+    );
+    expect(intruder.h450.intrusion).toBe(status);
+    expect(intruder.end?.reason).toBe(status === 'refused' ? 'busy' : undefined);
+    expect(other.h450.intrusion).toBe(status === 'refused' ? undefined : status);
+  });
+
+  test('the application may refuse', async () => {
+    const { intruder, other } = await intrude(
+      { action: 'release', level: 3 },
+      { ...OPEN, chooseIntrusion: () => undefined },
+      OPEN,
+    );
+    expect([intruder.h450.intrusion, other.end]).toEqual(['refused', undefined]);
+  });
+
+  test('an isolated party is back when the intruder leaves', async () => {
+    const { s, busy, other, intruder, offered } = await intrude(
+      { action: 'join', level: 1 },
+      OPEN,
+      OPEN,
+    );
+    expect(offered.h450.intrudesOn.call).toBe(busy);
+    await s.until(intruder.h450.escalateIntrusion('isolate'));
+    await s.until(() => other.held.remote);
+    intruder.hangUp();
+    await s.until(() => !other.held.remote && other.h450.intrusion === 'ended');
+    await s.expectAudio([busy, other]);
+  });
+
+  test.each(['release', 'join'])('the other party is cut off after %s', async (action) => {
+    const { s, other, intruder } = await intrude({ action, level: 1 }, OPEN, OPEN);
+    if (action === 'join') await s.until(intruder.h450.escalateIntrusion('release'));
+    await s.until(other.ended);
+    expect([other.h450.intrusion, intruder.h450.intrusion, intruder.end]).toEqual([
+      'released',
+      'released',
+      undefined,
+    ]);
+  });
+
+  test.each([
+    [true, true, 'monitoring'],
+    [true, false, 'refused'],
+    [false, true, 'refused'],
+  ])('silent monitoring needs the consent of both: %s, %s', async (wanted, unwanted, status) => {
+    const [ours, theirs] = [wanted, unwanted].map((silentMonitoring) => ({
+      ...OPEN,
+      silentMonitoring,
+    }));
+    const { intruder, other } = await intrude({ action: 'monitor', level: 1 }, ours, theirs);
+    expect([intruder.h450.intrusion, other.h450.intrusion]).toEqual([status, undefined]);
+  });
+
+  test('on a side that is free it is an ordinary call', async () => {
+    const s = await scene({}, { services: { ...OPEN, chooseIntrusion: () => undefined } });
+    const [outgoing] = await s.connect({ intrusion: { action: 'join', level: 1 } });
+    expect(outgoing.h450.intrusion).toBe('not-busy');
+  });
+});
+
+test.each([
+  ['an unknown operation', { local: 999 }, undefined, [{ invoke: 1 }], undefined],
+  [
+    'one that may be discarded',
+    { global: '1.2.3' },
+    'discardAnyUnrecognizedInvokePdu',
+    [],
+    undefined,
+  ],
+  [
+    'one that the call depends on',
+    { local: 999 },
+    'clearCallIfAnyInvokePduNotRecognized',
+    [{ invoke: 1 }],
+    'unsupported',
+  ],
+  ['a missing argument', { local: 9 }, undefined, [{ invoke: 2 }], undefined],
+])('%s is dealt with as H.450.1 says', async (_, opcode, interpretation, problems, reason) => {
+  const bytes = H4501SupplementaryService.encode({
+    ...(interpretation && { interpretationApdu: { [interpretation]: null } }),
+    serviceApdu: { rosApdus: [{ invoke: { invokeId: 7, opcode } }] },
+  });
+  const send = ({ type, pdu }) => {
+    if (type === messageTypes.notify) pdu.h4501SupplementaryService = [Uint8Array.of(0xff), bytes];
+  };
+  const s = await scene({ hooks: () => ({ send }) });
+  const [outgoing, incoming] = await s.connect();
+  outgoing.h323.send(messageTypes.notify);
+  await s.simulation.advance(200);
+  expect(apdus(s, 'callee')).toEqual(
+    problems.map((problem) => ({ reject: { invokeId: 7, problem } })),
+  );
+  expect(incoming.end?.reason).toBe(reason);
+});
