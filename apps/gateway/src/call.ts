@@ -74,6 +74,7 @@ export class Call {
     const joined = bridge(incoming, outgoing, {
       directMedia: plan.route.directMedia,
       redirect: this.#redirect.bind(this),
+      admits: (next) => this.#exchange.identify(next, next.authenticatedAs) !== undefined,
     });
     this.#bridge = joined;
     incoming.proceed();

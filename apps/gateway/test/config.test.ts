@@ -65,6 +65,10 @@ test.each([
     'line 6: registrations[0].uri: expected sip:account@host',
   ],
   ['media:\n  ports: 9-1', 'line 6: media.ports: A port range'],
+  [
+    'drain:\u00a05\nmaxCalls: 1',
+    'line 5: drain: Implicit keys need to be on a single line; the line has a no-break',
+  ],
   ['media: none', 'line 5: media: expected keys and values'],
   ['sip:\n  tls:\n    cert: missing.pem', 'line 7: sip.tls.cert: ENOENT'],
   ['listen: sip:127.0.0.2', 'line 5: listen: Map keys must be unique'],

@@ -20,6 +20,8 @@ export interface Redirection {
 export interface BridgeOptions {
   /** Places the call that a peer asks for, or gives nothing to refuse. Default: refuse all. */
   readonly redirect?: ((redirection: Redirection) => Connection | undefined) | undefined;
+  /** Whether an incoming call may take a leg's place, to end a transfer. Default: any may. */
+  readonly admits?: ((next: Connection) => boolean) | undefined;
   /** Lets two RTP legs exchange media directly when their formats agree. Default false. */
   readonly directMedia?: boolean | undefined;
 }
@@ -150,7 +152,8 @@ class CallBridge implements Bridge {
         this.#transfer(from, request);
       }),
       from.on('replaced', (next) => {
-        this.#replace(from, next);
+        if (this.#options.admits?.(next) === false) next.hangUp('rejected');
+        else this.#replace(from, next);
       }),
       from.on('ended', (end) => {
         this.#legEnded(from, end);

@@ -4,6 +4,9 @@ import { sameFormat } from './media/format.js';
 
 type Pair = readonly [Connection, Connection];
 
+/** Two peers that each answer a move with a move of their own would never settle. */
+const MAX_MOVES = 16;
+
 const agree = (a: MediaTarget, b: MediaTarget): boolean =>
   sameFormat(a.format, b.format) &&
   a.rtp.host.includes(':') === b.rtp.host.includes(':') &&
@@ -26,7 +29,9 @@ function matchingTargets(legs: Pair): (readonly MediaTarget[])[] | undefined {
 /** Sends two legs' RTP straight to each other while that is possible, and back here when it is not. */
 export class DirectPath {
   readonly #legs: Pair;
-  #direct = false;
+  /** What each leg has been told, while the media is direct. */
+  #told: readonly string[] | undefined;
+  #moves = 0;
   #refused = false;
   #suspensions = 0;
   #work: Promise<void> = Promise.resolve();
@@ -53,16 +58,21 @@ export class DirectPath {
   async #settle(): Promise<void> {
     const legs = this.#legs;
     const wanted = this.#suspensions === 0 && !this.#refused && legs.every(isSteady);
-    const targets = wanted && !this.#direct ? matchingTargets(legs) : undefined;
+    const targets = wanted ? matchingTargets(legs) : undefined;
     if (targets) {
-      this.#direct = true;
+      const before = this.#told;
+      const told = (this.#told = legs.map((_, i) => JSON.stringify(targets[1 - i])));
+      if (before && String(before) !== String(told)) this.#moves++;
       const outcomes = await Promise.allSettled(
-        legs.map(async (leg, i) => leg.directMedia?.redirect(targets[1 - i])),
+        legs.map(
+          async (leg, i) => told[i] === before?.[i] || leg.directMedia?.redirect(targets[1 - i]),
+        ),
       );
-      this.#refused = outcomes.some(({ status }) => status === 'rejected');
+      this.#refused =
+        this.#moves > MAX_MOVES || outcomes.some(({ status }) => status === 'rejected');
     }
-    if (this.#direct && (!wanted || this.#refused)) {
-      this.#direct = false;
+    if (this.#told && (!targets || this.#refused)) {
+      this.#told = undefined;
       const live = legs.filter((leg) => !leg.end);
       await Promise.all(live.map(async (leg) => leg.directMedia?.redirect(undefined))).catch(
         ignore,

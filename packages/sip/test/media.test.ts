@@ -1,7 +1,7 @@
 import { bridge, findStream, formats, keysOf, onwardOptions, play } from '@x/call';
 import { expect, test } from 'vitest';
 import { headerValue } from '../src/index.js';
-import { alone, AUDIO, endpoints, sdp, textOf } from './scene.js';
+import { alone, AUDIO, endpoints, scripted, sdp, textOf } from './scene.js';
 
 const linesOf = (message, pattern) =>
   textOf(message.body)
@@ -191,6 +191,23 @@ test('bridged legs exchange media directly, and again after a hold', async () =>
   await finish();
 });
 
+test('when one peer of a direct call moves, the other is told', async () => {
+  const { simulation, endpoint, peer, answered } = await alone();
+  const far = await scripted(simulation, '10.0.0.8');
+  const { call, inDialog } = await answered();
+  bridge(call, endpoint.dial('sip:10.0.0.8'), { directMedia: true });
+  const farMedia = AUDIO.replaceAll('10.0.0.9', '10.0.0.8');
+  far.reply(await far.next('INVITE'), 200, {}, farMedia);
+  peer.reply(await peer.next('INVITE'), 200, {}, AUDIO);
+  far.reply(await far.next('INVITE'), 200, {}, farMedia);
+  await simulation.advance(100);
+  inDialog('INVITE', {}, AUDIO.replace('4000', '4444'));
+  expect(linesOf(await far.next('INVITE'), /^[cm]=/)).toEqual([
+    'c=IN IP4 10.0.0.9',
+    'm=audio 4444 RTP/AVP 0 101',
+  ]);
+});
+
 test('a consultation transfer replaces the second call', async () => {
   const { simulation, all, connect, finish } = await endpoints([{}, {}, {}]);
   const [caller, desk, target] = all;
@@ -213,6 +230,24 @@ test('a consultation transfer replaces the second call', async () => {
     [],
   ]);
   await finish();
+});
+
+test('a bridge can refuse the call that would replace one of its legs', async () => {
+  const { simulation, all, connect } = await endpoints([{}, {}, {}, {}]);
+  const [caller, desk, middle, far] = all;
+  const [original, atDesk] = await connect(caller, desk);
+  const [consultation, atMiddle] = await connect(desk, middle);
+  const [onward] = await connect(middle, far);
+  const joined = bridge(atMiddle, onward, { admits: () => false });
+  original.on('transfer', (request) =>
+    request.accept(caller.dial(request.target, request.options)),
+  );
+  await expect(simulation.until(atDesk.transfer(consultation))).rejects.toMatchObject({
+    reason: 'rejected',
+  });
+  expect(joined.legs.map(({ id, phase }) => [id, phase])).toEqual(
+    [atMiddle, onward].map(({ id }) => [id, 'established']),
+  );
 });
 
 test('a transfer to a busy target says so, and leaves the call up', async () => {

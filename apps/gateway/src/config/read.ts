@@ -59,6 +59,15 @@ function faultsOf(issue: z.core.$ZodIssue): [path: Path, message: string][] {
   ];
 }
 
+function hintAt(text: string, offset: number): string {
+  if (/[%*[?@]/.test(text[offset] ?? ''))
+    return '; a value that begins with % * [ or ? needs quotes';
+  const line = text.slice(offset).split('\n', 1)[0]!;
+  return line.includes('\u00a0')
+    ? '; the line has a no-break space, where a plain one is needed'
+    : '';
+}
+
 /** Reads YAML, and so also JSON. Throws a `ConfigError`. */
 export function readConfig(source: Uint8Array | string, file: string): Config {
   const lineCounter = new LineCounter();
@@ -83,10 +92,7 @@ export function readConfig(source: Uint8Array | string, file: string): Config {
     const key = /^[\s-]*(\w+):/.exec(
       text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset + 40),
     )?.[1];
-    const hint =
-      /[%*[?@]/.test(text[offset] ?? '') || syntax.code === 'UNEXPECTED_TOKEN'
-        ? '; a value that begins with % * [ or ? needs quotes'
-        : '';
+    const hint = hintAt(text, offset);
     fail([[offset, `${key ? `${key}: ` : ''}${syntax.message}${hint}`]]);
   }
   visit(document, {
