@@ -97,7 +97,7 @@ async function callRate(): Promise<void> {
   );
   report('  heap', `${heap.join(', ')} calls`, {
     text: 'flat, within 3%',
-    met: end.megabytes < 1.03 * middle.megabytes,
+    met: Math.abs(end.megabytes / middle.megabytes - 1) < 0.03,
   });
 }
 
