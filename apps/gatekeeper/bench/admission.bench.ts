@@ -7,8 +7,8 @@ import { notRun, report, scratchFolder } from '@x/bench';
 import { Load } from './load.js';
 
 const [FEW, MANY] = [1000, 100_000];
-const ROUNDS = 7;
-const CALLS = 10_000;
+const ROUNDS = 15;
+const CALLS = 5000;
 
 const ECHO = `
 const socket = require('node:dgram').createSocket('udp4');
@@ -118,18 +118,12 @@ try {
     ];
     const gnugk = await serve(path, args, /Listen on/);
     await sleep(1500);
-    // It searches its table for each request, so filling it to 100,000 would take too long.
-    for (const registrations of [FEW, 3 * FEW]) {
-      await gnugk.registerUpTo(registrations);
-      const rates = [
-        await admissionRate(gnugk, 300),
-        await admissionRate(gnugk, 300),
-        await admissionRate(gnugk, 300),
-      ];
-      const rate = Math.max(...rates);
-      const figure = `${perSecond(rate)}; xwire with 100,000 is ${(best.many / rate).toFixed(0)}× as fast`;
-      report(`GnuGk, ${registrations.toLocaleString('en')} registered`, figure);
-    }
+    // At its rate, 100,000 registrations would take many minutes.
+    await gnugk.registerUpTo(FEW);
+    let rate = 0;
+    for (let round = 0; round < 5; round++) rate = Math.max(rate, await admissionRate(gnugk, 300));
+    report('GnuGk, 1,000 registered', perSecond(rate));
+    report('  xwire with as many is', `${(best.few / rate).toFixed(1)}× as fast`);
   } else notRun('GnuGk', 'set XWIRE_GNUGK');
 } finally {
   for (const load of loads) load.close();

@@ -4,8 +4,8 @@ import { toAlias, toTransportAddress } from '@x/h323';
 import { RasMessage } from '@x/h323/messages';
 import type { Address } from '@x/rtp';
 
-/** Requests in flight at once. */
-const WINDOW = 32;
+/** Requests in flight: enough that client and server work at once, and that no buffer overflows. */
+const WINDOW = 128;
 const STALL = 10_000;
 const PROTOCOL = '0.0.8.2250.0.7';
 

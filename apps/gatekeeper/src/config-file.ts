@@ -1,5 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { dirname, resolve } from 'node:path';
-import { decodeText, formatPath } from '@x/bitstream';
+import { decodeText, detectUtf16, formatPath } from '@x/bitstream';
 import { isNode, LineCounter, parseDocument } from 'yaml';
 import { schema, type Config } from './config.js';
 
@@ -16,6 +17,10 @@ const KINDS: Readonly<Record<string, string>> = {
 
 /** Reads YAML or JSON. The files that it names are found from its own folder. */
 export function parseConfig(bytes: Uint8Array | string, file: string): Config {
+  // A guess at a code page could make another password of one.
+  if (typeof bytes !== 'string' && !detectUtf16(bytes) && !isUtf8(bytes)) {
+    throw new ConfigError(`${file}: is not UTF-8 or UTF-16; save it as UTF-8`);
+  }
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${Math.max(1, lineCounter.linePos(offset).line)}`;
   const text = decodeText(bytes).replace(/\r\n?/g, '\n');

@@ -2,6 +2,7 @@ import type { Server } from 'node:http';
 import { nodeEnvironment } from '@x/call/node';
 import { startGatekeeper, type Gatekeeper } from '@x/h323/gatekeeper';
 import type { Logger } from 'pino';
+import { withBursts } from './bursts.js';
 import type { Config } from './config.js';
 import { logEvents, openRecords } from './journal.js';
 import { toOptions } from './options.js';
@@ -9,7 +10,7 @@ import type { RedisStore } from './redis-store.js';
 
 /** Runs a gatekeeper with its store, log, records and status pages, and gives what stops them. */
 export async function startService(config: Config, log: Logger): Promise<() => Promise<void>> {
-  const options = await toOptions(config, nodeEnvironment());
+  const options = await toOptions(config, withBursts(nodeEnvironment()));
   const records = await openRecords(config.records, log);
   let store: RedisStore | undefined;
   let gatekeeper: Gatekeeper | undefined;

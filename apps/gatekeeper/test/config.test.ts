@@ -30,6 +30,12 @@ it.each([
   expect(parse(bytes)).toEqual(parse(example));
 });
 
+it('does not guess at a code page', () => {
+  expect(() => parse(Buffer.from(example.replace('change-this', 'ä'), 'latin1'))).toThrow(
+    'save it as UTF-8',
+  );
+});
+
 it('names the line and the key of every fault, and no password', () => {
   const text =
     'version: 1\nlisten: a:b\nusers:\n  - name: x\n    pasword: hidden\nlimits:\n  bandwidth: 1,000\n';

@@ -1,10 +1,10 @@
-import { toHex } from '@x/bitstream';
 import { aliasText, toAlias } from '../alias.js';
-import type { AdmissionRequest, BandwidthRequest, CallIdentifier } from '../messages.js';
+import type { AdmissionRequest, BandwidthRequest } from '../messages.js';
 import type { DisengageRequest, InfoRequestResponse } from '../messages.js';
 import { addressText, BANDWIDTH_UNIT, sameAddress, type Unnumbered } from '../ras/message.js';
 import { fromTransportAddress, isLoopback, isUnspecified } from '../transport-address.js';
 import { toTransportAddress } from '../transport-address.js';
+import { callIdOf, guidText } from './call-id.js';
 import { REPORT_PERIOD, withParty, type Draft, type Ledger } from './ledger.js';
 import type { Located, Neighbours } from './neighbours.js';
 import { senderOf } from './registration.js';
@@ -28,15 +28,6 @@ const NO_UUIES = {
   progress: false,
   empty: false,
 };
-
-/** Version 1 has no call identifier, and some later endpoints leave it zero. */
-export function callIdOf(fields: {
-  callIdentifier?: CallIdentifier;
-  conferenceID: Uint8Array;
-}): string {
-  const guid = fields.callIdentifier?.guid;
-  return toHex(guid?.some(Boolean) ? guid : fields.conferenceID);
-}
 
 /** An endpoint that calls itself is both parties; `answering` then tells them apart. */
 function partyOf(call: Draft | undefined, id: string, answering?: boolean): CallParty | undefined {
@@ -91,7 +82,7 @@ export class Admissions {
     ) {
       return refuse('routeCallToGatekeeper', { callSignalAddress: [toTransportAddress(routed)] });
     }
-    const target = answerCall
+    const target: Located | Refusal = answerCall
       ? { address: sender.signalling }
       : await this.#route(exchange, request);
     if (target instanceof Refusal) return target;
@@ -114,7 +105,7 @@ export class Admissions {
       willRespondToIRR: true,
       uuiesRequested: NO_UUIES,
     };
-    const { number, tokens } = target as Located;
+    const { number, tokens } = target;
     if (number && request.canMapAlias) confirm.destinationInfo = [toAlias(number)];
     return tokens ? { ...confirm, ...tokens } : confirm;
   }
@@ -210,7 +201,7 @@ export class Admissions {
           return undefined;
         const call = known ?? {
           id,
-          conference: toHex(info.conferenceID),
+          conference: guidText(info.conferenceID),
           parties: [],
           admitted: seen,
         };
@@ -290,7 +281,7 @@ export class Admissions {
       const [source, dialled] = [srcInfo[0], destinationInfo?.[0]];
       return {
         id,
-        conference: toHex(request.conferenceID),
+        conference: guidText(request.conferenceID),
         parties: [party],
         caller: source ? aliasText(source) : answering ? undefined : own,
         called: dialled ? aliasText(dialled) : answering ? own : addressText(address),

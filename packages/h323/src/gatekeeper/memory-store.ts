@@ -14,6 +14,8 @@ export function createMemoryStore(clock: Clock): GatekeeperStore {
   const calls = new Map<string, Admission>();
   const members = new Map<string, { member: Member; until: number }>();
   let bandwidth = 0;
+  /** No registration expires before this, so until then none need be looked at. */
+  let soonest = Infinity;
 
   function count(host: string, change: number): void {
     const total = (perSource.get(host) ?? 0) + change;
@@ -41,6 +43,7 @@ export function createMemoryStore(clock: Clock): GatekeeperStore {
       byPrefix.set(prefix, (byPrefix.get(prefix) ?? new Set<Registration>()).add(registration));
     }
     count(registration.source.host, 1);
+    soonest = Math.min(soonest, registration.expires);
   }
 
   function those<T>(all: Iterable<T>, test: (item: T) => boolean, limit = Infinity): T[] {
@@ -71,7 +74,12 @@ export function createMemoryStore(clock: Clock): GatekeeperStore {
     },
     unregister: (id) => Promise.resolve(remove(id)),
     expire(now) {
-      const expired = those(registrations.values(), ({ expires }) => expires <= now);
+      if (now < soonest) return Promise.resolve([]);
+      soonest = Infinity;
+      const expired = those(registrations.values(), ({ expires }) => {
+        if (expires > now) soonest = Math.min(soonest, expires);
+        return expires <= now;
+      });
       for (const { id } of expired) remove(id);
       return Promise.resolve(expired);
     },

@@ -31,6 +31,9 @@ const UNAVAILABLE: Partial<Record<RasKind, string>> = {
 
 /** Requests that are being served at once. A stalled store must not fill the memory. */
 const MAX_SERVING = 20_000;
+const SLAB = 1 << 16;
+/** In bytes. A longer request is served afresh each time, so that the cache stays small. */
+const MAX_CACHED = 4096;
 
 /** Whether two requests differ only in their tokens, which some endpoints renew for each try. */
 function isRetransmission(earlier: Uint8Array, ras: Ras): boolean {
@@ -50,6 +53,8 @@ export class RasServer {
   /** A token bucket for each IP address, which holds one second's requests. */
   readonly #buckets = new Recent<{ tokens: number; at: number }>(50_000);
   #serving = 0;
+  #slab = new Uint8Array();
+  #used = 0;
 
   constructor(zone: Zone, admissions: Admissions, neighbours: Neighbours) {
     this.#zone = zone;
@@ -80,9 +85,24 @@ export class RasServer {
       if (earlier.reply) socket.send(earlier.reply, earlier.to);
       return;
     }
-    const served: Served = { request: bytes, reply: undefined, to: from };
-    this.served.set(key, served);
+    const cached = bytes.length <= MAX_CACHED;
+    const served: Served = {
+      request: cached ? this.#keep(bytes) : bytes,
+      reply: undefined,
+      to: from,
+    };
+    if (cached) this.served.set(key, served);
     void this.#serve(ras, served);
+  }
+
+  /** Each datagram comes in a buffer of its own, and those are dear to the collector if they last. */
+  #keep(bytes: Uint8Array): Uint8Array {
+    if (this.#used + bytes.length > this.#slab.length) {
+      this.#slab = new Uint8Array(SLAB);
+      this.#used = 0;
+    }
+    this.#slab.set(bytes, this.#used);
+    return this.#slab.subarray(this.#used, (this.#used += bytes.length));
   }
 
   #isWithinRate(host: string): boolean {

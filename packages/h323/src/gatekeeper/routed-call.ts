@@ -10,7 +10,7 @@ import { claimsOf, otherTokens } from '../h235/tokens.js';
 import type { ReleaseCompleteReason, Setup_UUIE } from '../messages.js';
 import { TpktChannel, type TpktReceiver } from '../tpkt-channel.js';
 import { isUnspecified, toTransportAddress } from '../transport-address.js';
-import { callIdOf } from './admission.js';
+import { callIdOf } from './call-id.js';
 import { REPORT_PERIOD, type Draft, type Ledger } from './ledger.js';
 import type { Neighbours } from './neighbours.js';
 import { textsOf } from './registration.js';
