@@ -2,8 +2,13 @@ import { generateTone, singleTone } from '@x/audio';
 import { bridge, CallError, onwardOptions, record } from '@x/call';
 import { messageTypes } from '@x/q931';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { MWIActivateArg } from '../src/messages.js';
 import { createH323Endpoint } from '../src/index.js';
-import { H4501SupplementaryService } from '../src/messages.js';
+import {
+  CTCompleteArg,
+  DivertingLegInformation1Arg,
+  H4501SupplementaryService,
+} from '../src/messages.js';
 import { scene, URI } from './scene.js';
 
 const THIRD = 'h323:198.51.100.3:1720';
@@ -40,6 +45,18 @@ const failure = (s, request) =>
 const withoutH450 = {
   hooks: () => ({ receive: ({ pdu }) => void delete pdu.h4501SupplementaryService }),
 };
+/** Puts an invocation in each Notify. */
+const injecting = (local, $raw) => ({
+  hooks: () => ({
+    send({ type, pdu }) {
+      if (type !== messageTypes.notify) return;
+      const invoke = { invokeId: 1, opcode: { local }, argument: { $raw, rules: 'aper' } };
+      pdu.h4501SupplementaryService = [
+        H4501SupplementaryService.encode({ serviceApdu: { rosApdus: [{ invoke }] } }),
+      ];
+    },
+  }),
+});
 const acceptTransfers = (call, endpoint, placed = []) => {
   call.on('transfer', (request) => {
     placed.push(endpoint.dial(request.target, request.options));
@@ -92,6 +109,13 @@ describe('hold', () => {
     const [holder, held] = await s.connect();
     await s.until(holder.hold());
     expect(await s.hears(held, holder)).toBe(false);
+  });
+
+  test('hold media that cannot be read fails the hold, and not the call', async () => {
+    const s = await scene({ services: { holdMedia: Uint8Array.of(1, 2, 3) } });
+    const legs = await s.connect();
+    expect(await failure(s, legs[0].hold())).toMatchObject({ name: 'CodecError' });
+    await s.expectAudio(legs);
   });
 
   test('it crosses a bridge', async () => {
@@ -171,6 +195,19 @@ describe('transfer', () => {
     ]);
   });
 
+  test.each([
+    ['padded', [0, 0, 1, 1, 0, 0x63, 0x30]],
+    ['not padded', [0, 1, 1, 0, 0x63, 0x30]],
+  ])('an empty call identity is read when it is %s', async (_, bytes) => {
+    const s = await scene(injecting(9, Uint8Array.from(bytes)));
+    const [outgoing, incoming] = await s.connect();
+    const targets = [];
+    incoming.on('transfer', ({ target }) => targets.push(target));
+    outgoing.h323.send(messageTypes.notify);
+    await s.simulation.advance(100);
+    expect(targets).toEqual(['h323:300']);
+  });
+
   test('a peer that never answers leaves the call up', async () => {
     const s = await scene({}, withoutH450);
     const legs = await s.connect();
@@ -200,6 +237,39 @@ describe('diversion', () => {
     const [, looping] = await s.ring({ diversion: { reason: 'unconditional', count: 15 } });
     expect(await failure(s, looping.h450.divert(URI))).toMatchObject({ reason: 'loop' });
   });
+});
+
+test('notices of a diversion and a transfer made elsewhere rename the peer', async () => {
+  const address = (dialledDigits) => ({ destinationAddress: [{ dialledDigits }] });
+  let invoke;
+  const send = ({ type, pdu }) => {
+    if (type !== messageTypes.facility || !invoke) return;
+    pdu.h4501SupplementaryService = [
+      H4501SupplementaryService.encode({ serviceApdu: { rosApdus: [{ invoke }] } }),
+    ];
+    invoke = undefined;
+  };
+  const s = await scene({}, { hooks: () => ({ send }) });
+  const [outgoing, incoming] = await s.ring();
+  const tell = async (local, $raw) => {
+    invoke = { invokeId: 1, opcode: { local }, argument: { $raw, rules: 'aper' } };
+    incoming.h323.send(messageTypes.facility);
+    await s.simulation.advance(100);
+    return outgoing.called.number;
+  };
+  const diverted = {
+    diversionReason: 'cfu',
+    subscriptionOption: 'notificationWithDivertedToNr',
+    nominatedNr: address('7'),
+  };
+  expect(await tell(20, DivertingLegInformation1Arg.encode(diverted))).toBe('7');
+  await s.until(Promise.all([incoming.answer(), outgoing.established]));
+  expect(
+    await tell(
+      12,
+      CTCompleteArg.encode({ endDesignation: 'primaryEnd', redirectionNumber: address('8') }),
+    ),
+  ).toBe('8');
 });
 
 test('a caller is told that its call waits', async () => {
@@ -236,6 +306,26 @@ describe('message waiting', () => {
     expect(told).toEqual([messages, { service: 'speech', count: 0 }]);
     expect([s.offered, s.callee.connections.size]).toEqual([[], 0]);
     expect(s.names('caller')).not.toContain('terminalCapabilitySet');
+  });
+
+  test('a caller is not heard before it is admitted', async () => {
+    const argument = MWIActivateArg.encode({
+      servedUserNr: { destinationAddress: [] },
+      basicService: 'speech',
+    });
+    let [told, admit] = [0, undefined];
+    const s = await scene(injecting(80, argument), {
+      services: { onMessageWaiting: () => told++ },
+      hooks: () => ({ admit: () => new Promise((resolve) => (admit = resolve)) }),
+    });
+    const outgoing = s.caller.dial(URI);
+    for (const expected of [0, 1]) {
+      await s.simulation.advance(200);
+      outgoing.h323.send(messageTypes.notify);
+      await s.simulation.advance(200);
+      expect(told).toBe(expected);
+      admit();
+    }
   });
 
   test('a message centre is asked, and an endpoint that is none says so', async () => {

@@ -40,6 +40,8 @@ export class CallServices implements ServiceFacts, ServiceRequests {
   readonly #registry: ServiceRegistry;
   #parts: CallParts | undefined;
   #machines: Machines | undefined;
+  /** Until an incoming call is, its peer has proved nothing and is not obeyed. */
+  #admitted = false;
 
   constructor(registry: ServiceRegistry) {
     this.#registry = registry;
@@ -67,6 +69,7 @@ export class CallServices implements ServiceFacts, ServiceRequests {
   attach(parts: CallParts, dial: H323DialOptions = {}): void {
     const { transferContext, diversion, redirectedBy, intrusion } = dial;
     this.#parts = parts;
+    this.#admitted = parts.call.leg.connection.direction === 'outgoing';
     if (transferContext instanceof TransferContext)
       this.machines().transfer.announce(transferContext);
     else if (diversion ?? (redirectedBy && transferContext === undefined)) {
@@ -78,13 +81,15 @@ export class CallServices implements ServiceFacts, ServiceRequests {
   }
 
   receive(message: SignallingMessage): void {
-    if (message.pdu?.h4501SupplementaryService) this.machines().operations.receive(message);
+    if (this.#admitted && message.pdu?.h4501SupplementaryService)
+      this.machines().operations.receive(message);
   }
 
   /** Acts on the Setup of a call that has been admitted, and calls `offer` unless a service takes it. */
   present(setup: SignallingMessage, offer: () => void): void {
     const { call } = this.#parts!;
     const { connection } = call.leg;
+    this.#admitted = true;
     this.receive(setup);
     const { messages, intrusion, transfer } = this.#machines ?? {};
     const next = (): void => {

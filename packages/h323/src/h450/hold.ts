@@ -34,16 +34,19 @@ export class Hold {
 
   async set(held: boolean): Promise<void> {
     const { call, h245 } = this.#parts;
+    const { connection } = call.leg;
     const { hold = 'near-end', services } = call.settings;
+    // In remote-end hold it is the held side that gives its user something to hear.
+    const media = held && hold !== 'remote-end' ? services?.holdMedia : undefined;
+    // A WAV file that cannot be read fails the request, and not the call.
+    if (media) await play(connection, media, { signal: AbortSignal.abort() });
     if (hold === 'near-end')
       this.#operations.notify(held ? holdNotific : retrieveNotific, undefined);
     else if (hold === 'empty-capabilities') await h245.pausePeer(held);
     else await this.#operations.request(held ? remoteHold : remoteRetrieve, undefined);
     this.#music?.abort();
-    // In remote-end hold it is the held side that gives its user something to hear.
-    if (!held || hold === 'remote-end' || !services?.holdMedia) return;
-    const { holdMedia } = services;
+    if (!media) return;
     const { signal } = (this.#music = new AbortController());
-    call.leg.guard(() => play(call.leg.connection, holdMedia, { loop: true, signal }));
+    call.leg.guard(() => play(connection, media, { loop: true, signal }));
   }
 }

@@ -6,11 +6,7 @@ import { CTSetupArg, CTUpdateArg, DivertingLegInformation1Arg } from '../message
 import { DivertingLegInformation2Arg, DivertingLegInformation3Arg } from '../messages.js';
 import { MWIActivateArg, MWIDeactivateArg, MWIInterrogateArg } from '../messages.js';
 import { MWIInterrogateRes } from '../messages.js';
-
-export interface Codec<T> {
-  encode(value: T): Uint8Array;
-  decode(bytes: Uint8Array, options: { readonly onViolation: () => void }): T;
-}
+import { eitherPadding, type Codec } from './call-identity.js';
 
 /** A remote operation. An argument or result that holds only extensions has no codec. */
 export interface Operation<Argument = undefined, Result = undefined> {
@@ -35,12 +31,12 @@ export const callTransferAbandon: Operation = { name: 'callTransferAbandon', cod
 export const callTransferInitiate: Operation<CTInitiateArg> = {
   name: 'callTransferInitiate',
   code: 9,
-  argument: CTInitiateArg,
+  argument: eitherPadding(CTInitiateArg, 2),
 };
 export const callTransferSetup: Operation<CTSetupArg> = {
   name: 'callTransferSetup',
   code: 10,
-  argument: CTSetupArg,
+  argument: eitherPadding(CTSetupArg, 3),
 };
 export const callTransferActive: Operation<CTActiveArg> = {
   name: 'callTransferActive',

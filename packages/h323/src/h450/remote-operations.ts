@@ -5,7 +5,8 @@ import { LENIENT, type SignallingMessage } from '../h225/message.js';
 import { unlessMalformed } from '../malformed.js';
 import { H4501SupplementaryService, type ServiceApdus } from '../messages.js';
 import type { H323Timers } from '../options.js';
-import { ERRORS, type Codec, type ErrorName, type Operation } from './operations.js';
+import type { Codec } from './call-identity.js';
+import { ERRORS, type ErrorName, type Operation } from './operations.js';
 
 type Apdu = NonNullable<ServiceApdus['rosApdus']>[number];
 type Interpretation = NonNullable<H4501SupplementaryService['interpretationApdu']>;
@@ -35,6 +36,9 @@ export type Outcome<Result> =
 
 // X.880's problems.
 const [UNRECOGNIZED_OPERATION, MISTYPED_ARGUMENT, UNRECOGNIZED_INVOCATION] = [1, 2, 0];
+
+/** APDUs that may wait for a message to go in. */
+const MAX_QUEUED = 64;
 
 const DISCARD: Interpretation = { discardAnyUnrecognizedInvokePdu: null };
 const REJECT: Interpretation = { rejectAnyUnrecognizedInvokePdu: null };
@@ -175,7 +179,7 @@ export class RemoteOperations {
         problem: { invoke: handler ? MISTYPED_ARGUMENT : UNRECOGNIZED_OPERATION },
       };
     }
-    const { invokeId } = (returnResult ?? returnError ?? reject)!;
+    const { invokeId } = returnResult ?? returnError ?? reject;
     // A Reject of one of our answers has the peer's number, which may be the same as one of ours.
     if ((reject?.problem.returnResult ?? reject?.problem.returnError) !== undefined)
       return undefined;
@@ -204,6 +208,9 @@ export class RemoteOperations {
 
   #send(apdu: Apdu, carrier: Carrier, interpretationApdu?: Interpretation): void {
     const { call, signalling } = this.#parts;
+    if (this.#queue.length >= MAX_QUEUED) {
+      call.leg.connection.hangUp({ reason: 'protocol-error', detail: 'too many H.450 operations' });
+    }
     if (call.ended) return;
     const bytes = H4501SupplementaryService.encode({
       networkFacilityExtension: {

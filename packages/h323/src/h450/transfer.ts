@@ -4,6 +4,7 @@ import type { CallContext } from '../context.js';
 import { aliasesOf } from '../h225/party.js';
 import type { CTIdentifyRes, CTInitiateArg, CTSetupArg, EndpointAddress } from '../messages.js';
 import { isUnspecified, toTransportAddress } from '../transport-address.js';
+import { BLANK_IDENTITY } from './call-identity.js';
 import { addressOfParty, addressOfUri, partyOfAddress, peerOf } from './endpoint-address.js';
 import { setPeer, uriOfAddress } from './endpoint-address.js';
 import { callTransferAbandon, callTransferActive, callTransferComplete } from './operations.js';
@@ -70,7 +71,7 @@ export class Transfer {
 
   async blind(target: string): Promise<void> {
     await this.#initiate({
-      callIdentity: '',
+      callIdentity: BLANK_IDENTITY,
       reroutingNumber: await addressOfUri(target, this.#call),
     });
   }
@@ -127,7 +128,8 @@ export class Transfer {
     }
     const redirectedBy: Party = peerOf(this.#call);
     const transferringNumber = addressOfParty(redirectedBy, this.#call);
-    const named = transferringNumber.destinationAddress.length > 0;
+    // H323Plus takes only an empty identity here, and cannot read what follows one.
+    const named = callIdentity.trim() !== '' && transferringNumber.destinationAddress.length > 0;
     const transferContext = new TransferContext({
       callIdentity: callIdentity.trim(),
       ...(named && { transferringNumber }),
@@ -202,7 +204,6 @@ export class Transfer {
       return;
     }
     const consultation = this.#registry.identities.get(callIdentity);
-    // H323Plus writes the empty identity as one space.
     if (!consultation && callIdentity.trim() !== '') {
       reply.error('unrecognizedCallIdentity', IN_RELEASE);
       leg.connection.hangUp({ reason: 'rejected', detail: 'no call awaits this transfer' });

@@ -23,14 +23,14 @@ function toT38(format: MediaFormat): T38 | undefined {
       fillBitRemoval: false,
       transcodingJBIG: false,
       transcodingMMR: false,
-      version: Number(parameters.T38FaxVersion as unknown),
+      version: Number(parameters.T38FaxVersion),
       t38FaxRateManagement:
         parameters.T38FaxRateManagement === 'localTCF'
           ? { localTCF: null }
           : { transferredTCF: null },
       t38FaxUdpOptions: {
-        t38FaxMaxBuffer: Number(parameters.T38FaxMaxBuffer as unknown),
-        t38FaxMaxDatagram: Number(parameters.T38FaxMaxDatagram as unknown),
+        t38FaxMaxBuffer: Number(parameters.T38FaxMaxBuffer),
+        t38FaxMaxDatagram: Number(parameters.T38FaxMaxDatagram),
         t38FaxUdpEC:
           parameters.T38FaxUdpEC === 't38UDPFEC' ? { t38UDPFEC: null } : { t38UDPRedundancy: null },
       },

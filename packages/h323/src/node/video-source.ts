@@ -32,8 +32,6 @@ async function* encode(
   const frameRate = Math.min(settings.frameRate, options.frameRate ?? Infinity);
   const bitRate = Math.floor(Math.min(settings.bitRate, options.bitRate ?? Infinity));
   const filters = [
-    // Not every file can be sought in: a bare H.263 stream cannot.
-    `trim=start=${start / 1000}`,
     'setpts=PTS-STARTPTS',
     `fps=${frameRate}`,
     // H.263's pixels are not square, and its picture is 4:3.
@@ -42,6 +40,7 @@ async function* encode(
   ];
   const { child, exited } = startFfmpeg(
     [
+      start > 0 ? ['-ss', (start / 1000).toFixed(3)] : [],
       ['-protocol_whitelist', 'file', '-i', fileUrl(file), '-map', '0:v:0', '-vf', filters.join()],
       ['-c:v', 'h263', '-threads', 1, '-pix_fmt', 'yuv420p', '-g', Math.round(keyFrameInterval)],
       ['-qmin', Math.round(quality), '-b:v', bitRate, '-maxrate', bitRate, '-bufsize', bitRate],
