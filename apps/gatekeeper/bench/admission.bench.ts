@@ -118,7 +118,7 @@ try {
     ];
     const gnugk = await serve(path, args, /Listen on/);
     await sleep(1500);
-    // At its rate, 100,000 registrations would take many minutes.
+    // At its rate, 100,000 registrations would take minutes.
     await gnugk.registerUpTo(FEW);
     let rate = 0;
     for (let round = 0; round < 5; round++) rate = Math.max(rate, await admissionRate(gnugk, 300));

@@ -1,13 +1,37 @@
 // tshark reads all that endpoints and gatekeepers send each other, in a simulation.
 import assert from 'node:assert/strict';
 import { toHex } from '@x/bitstream';
+import type { Environment } from '@x/call';
 import { Simulation } from '@x/call/testing';
 import { createH323Endpoint, type H323Endpoint, type H323Options } from '@x/h323';
 import { startGatekeeper, type GatekeeperOptions } from '@x/h323/gatekeeper';
+import { RasMessage } from '@x/h323/messages';
 import type { Case } from '../src/suite.js';
 import { readFields, writeCapture, type Sent } from '../src/tshark.js';
 
 const [NEAR, FAR] = ['192.0.2.100', '192.0.2.101'];
+
+/** Makes a gatekeeper's confirmations claim H.460.18, so that endpoints send what its clients do. */
+function claimingTraversal(environment: Environment): Environment {
+  const featureSet = {
+    replacementFeatureSet: false,
+    supportedFeatures: [{ id: { standard: 18 } }],
+  };
+  const bind: Environment['network']['bind'] = async (...args) => {
+    const socket = await environment.network.bind(...args);
+    return {
+      ...socket,
+      send(bytes, to) {
+        const { registrationConfirm: confirm } = RasMessage.decode(bytes);
+        socket.send(
+          confirm ? RasMessage.encode({ registrationConfirm: { ...confirm, featureSet } }) : bytes,
+          to,
+        );
+      },
+    };
+  };
+  return { ...environment, network: { ...environment.network, bind } };
+}
 
 /** Registration, calls in and out of the zone, and each request that can be refused. */
 async function traffic(
@@ -20,7 +44,10 @@ async function traffic(
   const settle = (work: Promise<unknown>): Promise<unknown> => simulation.until(work.catch(String));
   const start = (host: string, other: string): ReturnType<typeof startGatekeeper> =>
     startGatekeeper({
-      environment: simulation.host(host),
+      environment:
+        zone.identifier === 'traversal'
+          ? claimingTraversal(simulation.host(host))
+          : simulation.host(host),
       listen: { host, port: 1719 },
       allowUnauthenticated: true,
       neighbours: [{ address: { host: other, port: 1719 }, password: zone.users && 'shared' }],
@@ -61,6 +88,9 @@ async function traffic(
 /** By their numbers in RasMessage: GRQ to LRJ but GRJ, URJ and DRJ, then IRR and RIP. */
 const EXPECTED_RAS = [0, 1, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16, 18, 19, 20, 22, 25];
 
+/** The length of H.460.18's keep-alive. */
+const EMPTY_TPKT = '4';
+
 const users = ['a', 'b', 'c'].map((name) => ({ name, password: 'secret' }));
 const credentials = { password: 'secret' };
 
@@ -72,6 +102,7 @@ const SCENES: readonly [
   filter: string,
 ][] = [
   ['direct', {}, {}, 'h225.callModel == 0'],
+  ['H.460.19', { identifier: 'traversal' }, {}, 'h460.19.keepAlivePayloadType == 127'],
   [
     'routed, with H.235.1',
     { routed: {}, users },
@@ -113,6 +144,7 @@ export function* cases(): Generator<Case> {
         const capture = writeCapture(signalling);
         const frames = readFields(capture, 'frame', [
           'frame.protocols',
+          'tcp.len',
           'h225.RasMessage',
           '_ws.malformed',
           '_ws.expert.message',
@@ -121,7 +153,12 @@ export function* cases(): Generator<Case> {
           frames.flatMap((field) => [...field('_ws.malformed'), ...field('_ws.expert.message')]),
           [],
         );
-        assert.ok(frames.every((field) => field('frame.protocols')[0]!.includes('h225')));
+        assert.ok(
+          frames.every(
+            (field) =>
+              field('frame.protocols')[0]!.includes('h225') || field('tcp.len')[0] === EMPTY_TPKT,
+          ),
+        );
         const kinds = new Set(frames.flatMap((field) => field('h225.RasMessage').map(Number)));
         assert.deepEqual(
           [...kinds].sort((x, y) => x - y),

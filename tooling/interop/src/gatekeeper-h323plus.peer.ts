@@ -98,7 +98,10 @@ function* trials(path: string): Iterable<Trial> {
               assert.equal(await exchange(call, '5'), '8');
               call.hangUp();
               await check(records, refusals, ['xwire', 'callgen']);
+              let again = false;
+              gatekeeper.on('registered', () => (again = true));
               assert.ok(await gatekeeper.unregister('callgen'));
+              await until('it to register again', () => again);
             }),
           ),
         ),
