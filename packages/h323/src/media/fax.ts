@@ -16,7 +16,7 @@ const DEFAULTS = {
 
 function toT38(format: MediaFormat): T38 | undefined {
   if (!sameFormat(format, formats.t38)) return undefined;
-  const parameters = { ...DEFAULTS, ...format.parameters };
+  const parameters: Record<string, string | number> = { ...DEFAULTS, ...format.parameters };
   return {
     t38FaxProtocol: { udp: null },
     t38FaxProfile: {
