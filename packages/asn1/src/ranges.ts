@@ -1,8 +1,6 @@
 import type { Integer, Ranges } from './model.js';
 import { addIntegers } from './runtime/integer.js';
 
-export const EVERYTHING: Ranges = [[-Infinity, Infinity]];
-
 export const isOpenEnd = (bound: Integer): boolean => bound === Infinity || bound === -Infinity;
 
 /** An exact sum. An infinity stays as it is. */
